@@ -1,0 +1,1 @@
+"""The Distributed Simplex Architecture for fleets of rovers."""

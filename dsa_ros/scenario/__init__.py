@@ -1,0 +1,1 @@
+"""Scenarios: what they hold, and how files are read and checked."""

@@ -1,0 +1,110 @@
+"""A validated scenario. Points of the plane are complex numbers, `x + yj`; units are SI."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from dsa_ros.safety.limits import Limits
+
+Policy = Literal["certified", "paper", "off"]
+Polygon = tuple[complex, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Circle:
+    center: complex
+    radius: float
+
+
+@dataclass(frozen=True, slots=True)
+class Driver:
+    """How a base's ROS driver behaves. The simulated drivers imitate all of it."""
+
+    cmd_vel_type: Literal["twist", "twist_stamped"] = "twist"
+    cmd_vel_topic: str = "cmd_vel"
+    odom_topic: str = "odom"
+    odom_rate: float = 20.0  # Hz
+    odom_reliable: bool = True
+    driver_timeout: float | None = None  # s until it stops by itself; None keeps the last command
+    reads_stamp: bool = False  # the time-out runs from the command's header stamp
+    keeps_curvature: bool = False  # scales both wheels at the speed limit, rather than clip one
+
+
+@dataclass(frozen=True, slots=True)
+class Chassis:
+    """What Gazebo needs beyond `Limits` to build a rover."""
+
+    length: float
+    width: float
+    height: float
+    mass: float  # kg
+    wheel_radius: float
+    body_offset: float = 0.0  # m from the axle forward to the body's centre
+
+
+@dataclass(frozen=True, slots=True)
+class RobotSpec:
+    name: str
+    limits: Limits
+    start: complex
+    yaw: float = 0.0
+    velocity: complex = 0j
+    waypoints: tuple[complex, ...] = ()
+    model: str = "point"  # the profile's name
+    controller: str = "waypoint"  # a shipped name, `external`, or `package.module:Class`
+    controller_options: Mapping[str, object] = field(default_factory=dict)
+    baseline: str = "avoid"  # or any controller, to show that the rule does not trust it
+    headroom: float | None = None  # m that a promise leaves round the claim; None for any command
+    pose_source: Literal["odom", "mocap", "amcl"] = "odom"
+    pose_topic: str = ""  # of the mocap or AMCL pose
+    cmd_vel_in_type: Literal["twist", "twist_stamped"] = "twist"
+    cmd_vel_in_timeout: float = 0.5
+    driver: Driver = Driver()
+    chassis: Chassis | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """The radio link and the clocks that `dsa sim` models."""
+
+    delay: float = 0.0  # s, one way
+    jitter: float = 0.0  # s of further delay, uniform per message, which also reorders them
+    loss: float = 0.0  # share of messages lost, per receiver
+    burst: float = 1.0  # mean number of messages lost in a row; 1 for independent losses
+    duplicates: float = 0.0  # share of messages that arrive a second time, later
+    clock_offset: float = 0.0  # s; each clock starts up to this far from the true time
+    aligned: bool | None = None  # all robots tick together; None for all policies but `certified`
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """Something that `dsa sim` does to some robots from `start` until `end`.
+
+    partition: they and the rest cannot hear each other. mute: nobody hears them. deaf: they hear
+    nobody. crash: their software dies, and restarts with no memory. freeze: it hangs, and resumes.
+    blind: their poses stop.
+    """
+
+    kind: Literal["partition", "mute", "deaf", "crash", "freeze", "blind"]
+    robots: tuple[str, ...]
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, slots=True)
+class Scenario:
+    name: str
+    robots: tuple[RobotSpec, ...]
+    policy: Policy = "certified"
+    period: float = 0.05
+    duration: float = 120.0
+    sensing_radius: float = 1.0
+    goal_tolerance: float = 0.05
+    clock_drift: float = 1e-3  # the most that two robots' clock rates differ, as a ratio minus 1
+    solver: str = "daqp"
+    gamma: float = 1.0  # the paper's γ
+    reverse_steps: int = 3  # the paper's m
+    fence: Polygon | None = None
+    obstacles: tuple[Circle | Polygon, ...] = ()
+    link: Link = Link()
+    faults: tuple[Fault, ...] = ()
