@@ -30,3 +30,8 @@ class Limits:
     pose_drift: float = 0.0  # m of further pose error per m travelled
     tracking_error: float = 0.0  # m that the true path may stray from the modelled one
     wheels: Wheels | None = None  # None for a point mass
+
+    @property
+    def hold(self) -> float:
+        """The longest time from a tick until the motors brake, if no later tick says otherwise."""
+        return self.command_timeout + self.watchdog_delay + self.lag

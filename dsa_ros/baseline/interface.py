@@ -1,0 +1,23 @@
+"""What the decision module asks of a baseline controller, and what it gets back."""
+
+from typing import NamedTuple, Protocol
+
+from dsa_ros.controllers.interface import Proposal, View
+
+
+class Request(NamedTuple):
+    view: View
+    intent: complex  # m/s, the velocity that the advanced controller is after
+
+
+class Advice(NamedTuple):
+    tick: float  # the time of the view that it answers
+    proposal: Proposal | None
+    feasible: bool = True
+    detour: bool = False  # it is in the middle of a manoeuvre, and asks to keep driving
+    lane: complex = 0j  # with `rank`, a request for the way; see `State`
+    rank: int = 0
+
+
+class Baseline(Protocol):
+    def advise(self, request: Request) -> Advice: ...

@@ -1,0 +1,1 @@
+"""The `dsa` command: one module for each subcommand."""

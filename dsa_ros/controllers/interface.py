@@ -1,0 +1,59 @@
+"""What a controller sees and what it may ask for. Plane vectors are complex numbers, `x + yj`."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dsa_ros.safety.pose import Pose
+from dsa_ros.scenario.model import RobotSpec, Scenario
+
+
+class Neighbour(NamedTuple):
+    """Another robot within the sensing radius."""
+
+    name: str
+    position: complex  # carried forward from its last state
+    velocity: complex
+    radius: float
+    reach_center: complex  # the disc that it may have claimed by now
+    reach_radius: float
+    parked: bool = False
+    lane: complex = 0j  # with `rank`, its request for the way; see `State`
+    rank: int = 0
+
+
+@dataclass(slots=True)
+class View:
+    """One tick's neighbourhood, in the shared frame."""
+
+    time: float  # s on this robot's clock; it also names the tick
+    pose: Pose
+    goal: complex | None  # the next way-point; None if there is none, or the robot is there
+    neighbours: list[Neighbour]
+
+
+class Acceleration(NamedTuple):
+    value: complex  # m/s²
+
+
+class Velocity(NamedTuple):
+    value: complex  # m/s
+
+
+class Twist(NamedTuple):
+    speed: float  # m/s, forward
+    turn: float  # rad/s, anticlockwise
+
+
+Proposal = Acceleration | Velocity | Twist
+
+
+class Controller:
+    """Base of advanced controllers. Nothing that one does, or fails to do, can cause a collision."""
+
+    def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
+        self.scenario = scenario
+        self.robot = robot
+
+    def propose(self, view: View) -> Proposal | None:
+        """Answer within half a period. None, an exception or a late answer stops the robot."""
+        raise NotImplementedError

@@ -1,0 +1,74 @@
+"""Finding a controller by name, and asking it without trusting it."""
+
+import importlib
+from typing import NamedTuple
+
+from dsa_ros.controllers import hostile
+from dsa_ros.controllers.external import External
+from dsa_ros.controllers.interface import Acceleration, Controller, Proposal, Twist, Velocity, View
+from dsa_ros.controllers.reynolds import Reynolds
+from dsa_ros.controllers.waypoint import Waypoint
+from dsa_ros.errors import InputError
+from dsa_ros.scenario.model import RobotSpec, Scenario
+
+SHIPPED: dict[str, type[Controller]] = {
+    "waypoint": Waypoint,
+    "reynolds": Reynolds,
+    "external": External,
+    "ram": hostile.Ram,
+    "random": hostile.Random,
+    "pincer": hostile.Pincer,
+    "full_speed": hostile.FullSpeed,
+    "nan": hostile.NotANumber,
+    "late": hostile.Late,
+    "silent": hostile.Silent,
+    "raising": hostile.Raising,
+}
+
+
+class Answer(NamedTuple):
+    tick: float  # the time of the view that it answers
+    proposal: Proposal | None
+    trouble: str = ""  # why there is no proposal
+
+
+def controller_class(name: str) -> type[Controller]:
+    """A shipped controller, or `package.module:Class`."""
+    if name in SHIPPED:
+        return SHIPPED[name]
+    module, _, attribute = name.partition(":")
+    try:
+        found = getattr(importlib.import_module(module), attribute)
+    except Exception as error:  # importing runs the user's code, which may raise anything
+        raise InputError(
+            f"controller {name!r} cannot be loaded: {error}. Is its package on PYTHONPATH?"
+        ) from error
+    if not (isinstance(found, type) and issubclass(found, Controller)):
+        raise InputError(f"controller {name!r} must subclass dsa_ros.controllers.Controller")
+    return found
+
+
+def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controller:
+    kind = controller_class(name)
+    try:
+        return kind(scenario, robot)
+    except Exception as error:
+        raise InputError(f"controller {name!r} of {robot.name} failed to start: {error}") from error
+
+
+def ask(controller: Controller, view: View) -> Answer:
+    """The controller's proposal in plain numbers, or what went wrong."""
+    try:
+        match controller.propose(view):
+            case Velocity(value):
+                return Answer(view.time, Velocity(complex(value)))
+            case Acceleration(value):
+                return Answer(view.time, Acceleration(complex(value)))
+            case Twist(speed, turn):
+                return Answer(view.time, Twist(float(speed), float(turn)))
+            case None:
+                return Answer(view.time, None, "gave no command")
+            case other:
+                return Answer(view.time, None, f"returned a {type(other).__name__}")
+    except Exception as error:
+        return Answer(view.time, None, f"raised {type(error).__name__}: {error}"[:200])

@@ -1,0 +1,53 @@
+"""From what a controller asks for to a command that this kind of robot can follow."""
+
+import cmath
+import math
+
+from dsa_ros.controllers.interface import Acceleration, Proposal, Twist, Velocity
+from dsa_ros.safety.command import Command, within_limits
+from dsa_ros.safety.geometry import clip
+from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.pose import Pose
+
+ABSURD = 1e9  # larger numbers count as not finite, since arithmetic on them may overflow
+
+
+class Steering:
+    def __init__(self, limits: Limits, period: float) -> None:
+        self._limits = limits
+        # Two periods, so that a pose that is a period old causes no overshoot.
+        self.response = 2 * period + limits.lag  # s in which a velocity error is corrected
+
+    @staticmethod
+    def usable(proposal: Proposal) -> bool:
+        return all(abs(part.real) < ABSURD and abs(part.imag) < ABSURD for part in proposal)
+
+    def intent(self, proposal: Proposal, pose: Pose) -> complex:
+        """The velocity that the proposal is after."""
+        if isinstance(proposal, Velocity):
+            velocity = proposal.value
+        elif isinstance(proposal, Acceleration):
+            velocity = pose.velocity + clip(proposal.value, self._limits.max_accel) * self.response
+        else:
+            velocity = proposal.speed * pose.heading
+        return clip(velocity, self._limits.max_speed)
+
+    def command(self, proposal: Proposal, pose: Pose) -> Command:
+        limits = self._limits
+        if limits.wheels is None:
+            if isinstance(proposal, Acceleration):
+                return within_limits(Command(proposal.value), limits)
+            accel = (self.intent(proposal, pose) - pose.velocity) / self.response
+            return within_limits(Command(accel), limits)
+        if not isinstance(proposal, Twist):
+            proposal = self.twist(self.intent(proposal, pose), pose)
+        _, speed, turn, _ = within_limits(Command(0j, *proposal), limits)
+        accel = pose.heading * complex((speed - pose.speed) / self.response, speed * turn)
+        return Command(clip(accel, limits.max_accel), speed, turn)
+
+    def twist(self, velocity: complex, pose: Pose) -> Twist:
+        """A rover cannot move sideways: it turns towards `velocity`, and drives as it lines up."""
+        if not velocity:
+            return Twist(0.0, 0.0)
+        error = cmath.phase(velocity / pose.heading)
+        return Twist(abs(velocity) * max(math.cos(error), 0.0) ** 2, error / (2 * self.response))

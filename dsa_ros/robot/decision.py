@@ -1,0 +1,172 @@
+"""The decision module. One tick is three calls:
+
+view = module.observe(now)  # for the advanced controller, unless it is None
+request = module.consider(answer)  # for the baseline controller, unless it is None
+outcome = module.decide(advice)  # for the mux, the fleet and the operator
+
+An answer or advice that did not come in time is passed as None.
+"""
+
+from typing import Literal, NamedTuple
+
+from dsa_ros.baseline.interface import Advice, Request
+from dsa_ros.controllers.interface import Proposal, View
+from dsa_ros.controllers.loading import Answer
+from dsa_ros.controllers.steering import Steering
+from dsa_ros.robot.mission import Mission
+from dsa_ros.robot.neighbours import neighbours
+from dsa_ros.robot.policies import make_guard, make_switch
+from dsa_ros.safety.command import STOP, Command
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.mux import Decision
+from dsa_ros.safety.pose import PoseGate
+from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.rule import Verdict
+from dsa_ros.safety.state import State
+from dsa_ros.scenario.model import RobotSpec, Scenario
+
+Mode = Literal["AC", "BC", "STOP"]
+AT_REST = 0.02  # of the top speed
+
+
+class Outcome(NamedTuple):
+    decision: Decision
+    state: State | None  # None until the robot knows where it is
+    mode: Mode
+    why: Verdict
+
+
+class DecisionModule:
+    def __init__(self, scenario: Scenario, robot: RobotSpec, roster: Roster, born: float) -> None:
+        self._scenario, self._robot = scenario, robot
+        self.roster = roster
+        self.poses = PoseGate(robot.limits)
+        self.mission = Mission(robot.waypoints, scenario.goal_tolerance, robot.limits.pose_error)
+        self.guard = make_guard(scenario, robot, self.poses, roster, born)
+        self.halt = ""  # while set, the robot stops, and gives this as the cause
+        self.infeasible_steps = 0
+        self._switch = make_switch(scenario, robot)
+        self._steering = Steering(robot.limits, scenario.period)
+        # This tick's work so far.
+        self._now = born
+        self._view: View | None = None
+        self._request: Request | None = None
+        self._choice: tuple[Mode, Command] = ("STOP", STOP)
+        self._why = Verdict("starting")
+        self._park = False
+
+    def observe(self, now: float) -> View | None:
+        self._now, self._view, self._request, self._choice = now, None, None, ("STOP", STOP)
+        self._park = self.guard.parked
+        ban = self.guard.begin(now)
+        if self.halt or (ban and ban.cause != "parked"):
+            self._why = Verdict(self.halt) if self.halt or not ban else ban
+        elif (pose := self.poses.last) is not None:
+            radius, as_printed = self._scenario.sensing_radius, self._scenario.policy == "paper"
+            seen = neighbours(self.roster, now, pose.position, radius, extrapolate=not as_printed)
+            self._view = View(now, pose, self.mission.goal(pose.position), seen)
+            self._why = Verdict("advanced controller late")
+        return self._view
+
+    def consider(self, answer: Answer | None) -> Request | None:
+        view = self._view
+        if view is None or answer is None or answer.tick != view.time:
+            return None
+        if answer.proposal is None or not self._steering.usable(answer.proposal):
+            self._why = Verdict(f"advanced controller {answer.trouble or 'not finite'}")
+            return None
+        intent = self._steering.intent(answer.proposal, view.pose)
+        self._why = self._switch.objection(view, intent)
+        self._park = not self._why.cause and self._finished(view, intent)
+        if self.guard.parked:
+            self._why = Verdict("parked" if self._park else "waking")
+            self._choice = ("AC" if self._park else "STOP", STOP)
+            return None
+        if not self._why.cause:
+            self._why = self._try("AC", answer.proposal, view)
+        if self._why.cause:
+            self._request = Request(view, intent)
+        return self._request
+
+    def decide(self, advice: Advice | None) -> Outcome:
+        if self._request is None or advice is None or advice.tick != self._now:
+            advice = None
+        if self._request is not None:
+            self._switch.baseline_drove(self._now, self._why, advice)
+            self._follow(advice, self._request.view)
+        mode, command = self._choice
+        if command.stop:
+            command = self.guard.brake()
+        self._view = self._request = None  # so that nothing that comes late can reopen the tick
+        state = self._state(self.guard.finish(self._park), advice)
+        return Outcome(Decision(self._now, command), state, mode, self._why)
+
+    def announce(self, now: float) -> State | None:
+        """A state ahead of the tick, for the paper's instant sensing. Not under `certified`."""
+        self._now = now
+        return self._state(self.guard.finish(park=False), None)
+
+    def sign_off(self, now: float) -> Outcome:
+        """Stop for good, and tell the fleet, so that it need not wait for this robot."""
+        self.halt = "shut down"
+        self.observe(now)
+        self._park = True
+        outcome = self.decide(None)
+        if outcome.state is not None:
+            outcome.state.signed_off = outcome.state.parked
+        return outcome
+
+    def _try(self, mode: Mode, proposal: Proposal, view: View) -> Verdict:
+        """The only way for anything but STOP to be chosen."""
+        command = self._steering.command(proposal, view.pose)
+        verdict = self.guard.admit(command)
+        if not verdict.cause:
+            self._choice = (mode, command)
+        return verdict
+
+    def _follow(self, advice: Advice | None, view: View) -> None:
+        if advice is None:
+            self._why = self._why._replace(cause="baseline controller late")
+        elif advice.proposal is None or not self._steering.usable(advice.proposal):
+            self._why = self._why._replace(cause="baseline controller failed")
+        else:
+            verdict = self._try("BC", advice.proposal, view)
+            self._why = verdict if verdict.cause else self._why._replace(margin=verdict.margin)
+        self.infeasible_steps += advice is not None and not advice.feasible
+
+    def _finished(self, view: View, intent: complex) -> bool:
+        """At rest at its last way-point, and content to stay."""
+        slow = AT_REST * self._robot.limits.max_speed
+        resting = abs(intent) < slow and abs(view.pose.velocity) < slow
+        steered = self._robot.controller == "external"  # it may want to turn on the spot
+        return resting and view.goal is None and self.mission.complete and not steered
+
+    def _state(self, promise: Disc | None, advice: Advice | None) -> State | None:
+        pose, roster, guard = self.poses.last, self.roster, self.guard
+        if promise is None or pose is None:
+            return None
+        blind = bool(self.poses.fault(self._now))
+        return State(
+            name=roster.name,
+            session=roster.session,
+            terms=roster.terms,
+            stamp=self._now,
+            promise=promise,
+            parked=guard.parked,
+            signed_off=False,
+            waiting=guard.waiting,
+            echoes=roster.echoes(),
+            position=pose.position,
+            velocity=0j if blind else pose.velocity,
+            lane=advice.lane if advice else 0j,
+            rank=advice.rank if advice else 0,
+        )
+
+
+def full_roster(scenario: Scenario, robot: RobotSpec, session: int, terms: int) -> Roster:
+    """A roster of every other robot in the scenario. `terms` is the scenario's digest."""
+    roster = Roster(robot.name, session, terms, scenario.clock_drift)
+    for other in scenario.robots:
+        if other.name != robot.name:
+            roster.enrol(other.name, other.limits)
+    return roster

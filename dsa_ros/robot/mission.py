@@ -1,0 +1,33 @@
+"""A robot's way-points, and which of them is next."""
+
+from collections.abc import Sequence
+
+
+class Mission:
+    def __init__(self, waypoints: Sequence[complex], tolerance: float, pose_error: float) -> None:
+        self._waypoints = list(waypoints)
+        self._tolerance = tolerance
+        # Aim well inside the tolerance, which is judged from the true position.
+        self._near = max(0.9 * tolerance - pose_error, 0.3 * tolerance)
+        self._home = False
+        self.visited = 0
+
+    @property
+    def complete(self) -> bool:
+        return 0 < len(self._waypoints) == self.visited
+
+    def go_to(self, goal: complex) -> None:
+        """Replace what is left of the mission."""
+        self._waypoints, self.visited, self._home = [goal], 0, False
+
+    def goal(self, position: complex) -> complex | None:
+        """Where to go now. A robot that made way for another returns to its last way-point."""
+        while self.visited < len(self._waypoints):
+            if abs(self._waypoints[self.visited] - position) > self._near:
+                return self._waypoints[self.visited]
+            self.visited += 1
+        if not self._waypoints:
+            return None
+        last = self._waypoints[-1]
+        self._home = abs(last - position) <= (2 * self._tolerance if self._home else self._near)
+        return None if self._home else last

@@ -1,0 +1,95 @@
+"""The three policies: when the baseline takes over, and which commands may be sent."""
+
+import math
+
+from dsa_ros.baseline.conflict import Lookout
+from dsa_ros.baseline.interface import Advice
+from dsa_ros.controllers.interface import View
+from dsa_ros.robot.paper import PaperPolicy
+from dsa_ros.robot.world import walls
+from dsa_ros.safety.command import STOP, Command
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.guard import Guard
+from dsa_ros.safety.pose import PoseGate
+from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.rule import Verdict
+from dsa_ros.scenario.model import RobotSpec, Scenario
+
+PASSED = Verdict("")
+CALM = 0.4  # s without a conflict before the advanced controller gets the robot back
+
+
+class Unguarded:
+    """Stands where the guard would be under `paper` and `off`: only a bad pose stops the robot."""
+
+    parked = waiting = False
+
+    def __init__(self, poses: PoseGate) -> None:
+        self._poses = poses
+
+    def begin(self, now: float) -> Verdict | None:
+        fault = self._poses.fault(now)
+        return Verdict(fault) if fault else None
+
+    def admit(self, command: Command) -> Verdict:
+        return PASSED
+
+    def brake(self) -> Command:
+        return STOP
+
+    def finish(self, park: bool) -> Disc | None:
+        return Disc(0j, 0.0) if self._poses.last else None
+
+
+def make_guard(
+    scenario: Scenario, robot: RobotSpec, poses: PoseGate, roster: Roster, born: float
+) -> Guard | Unguarded:
+    if scenario.policy != "certified":
+        return Unguarded(poses)
+    return Guard(robot.limits, poses, roster, walls(scenario), born, robot.headroom)
+
+
+class Switch:
+    """Never switches: policy `off`."""
+
+    def objection(self, view: View, intent: complex) -> Verdict:
+        """Why the baseline should drive on this tick; no cause if it should not."""
+        return PASSED
+
+    def baseline_drove(self, now: float, why: Verdict, advice: Advice | None) -> None:
+        """Told after each tick that the baseline was asked for."""
+
+
+class PaperSwitch(Switch):
+    """The paper's forward and reverse switching conditions."""
+
+    def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
+        self._policy = PaperPolicy(scenario, robot)
+
+    def objection(self, view: View, intent: complex) -> Verdict:
+        others = [(other.position, other.velocity, other.radius) for other in view.neighbours]
+        wanted = self._policy.wants_baseline(view.pose.position, view.pose.velocity, others)
+        return Verdict("barrier low") if wanted else PASSED
+
+
+class CertifiedSwitch(Switch):
+    """Switches when a conflict is coming, and back once there has been none for a while."""
+
+    def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
+        self._lookout = Lookout(scenario, robot, walls(scenario))
+        self._lingering = PASSED
+        self._until = -math.inf
+
+    def objection(self, view: View, intent: complex) -> Verdict:
+        conflict = self._lookout.conflict(view, intent)
+        return conflict or (self._lingering if view.time < self._until else PASSED)
+
+    def baseline_drove(self, now: float, why: Verdict, advice: Advice | None) -> None:
+        if why is not self._lingering or (advice is not None and advice.detour):
+            self._lingering, self._until = Verdict(*why), now + CALM
+
+
+def make_switch(scenario: Scenario, robot: RobotSpec) -> Switch:
+    if scenario.policy == "off":
+        return Switch()
+    return (PaperSwitch if scenario.policy == "paper" else CertifiedSwitch)(scenario, robot)

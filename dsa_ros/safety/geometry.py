@@ -1,0 +1,99 @@
+"""Discs, walls and convex hulls, and the distances between them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+def dot(a: complex, b: complex) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+def cross(a: complex, b: complex) -> float:
+    """Positive when `b` points to the left of `a`."""
+    return a.real * b.imag - a.imag * b.real
+
+
+def clip(vector: complex, length: float) -> complex:
+    """`vector`, shortened to `length` if it is longer."""
+    size = abs(vector)
+    return vector * (length / size) if size > length else vector
+
+
+def nearest_on_segment(a: complex, b: complex, point: complex) -> complex:
+    if a == b:
+        return a
+    along = ((point - a) / (b - a)).real
+    return a + (b - a) * min(max(along, 0.0), 1.0)
+
+
+def segment_distance(a: complex, b: complex, c: complex, d: complex) -> float:
+    """Distance between the segments `ab` and `cd`."""
+    ab, cd = b - a, d - c
+    if cross(ab, c - a) * cross(ab, d - a) < 0 and cross(cd, a - c) * cross(cd, b - c) < 0:
+        return 0.0
+    return min(
+        abs(nearest_on_segment(a, b, c) - c),
+        abs(nearest_on_segment(a, b, d) - d),
+        abs(nearest_on_segment(c, d, a) - a),
+        abs(nearest_on_segment(c, d, b) - b),
+    )
+
+
+class Disc(NamedTuple):
+    center: complex
+    radius: float
+
+
+class Wall(NamedTuple):
+    """All points within `radius` of the segment `ab`: an edge of a polygon, or a circle."""
+
+    name: str
+    a: complex
+    b: complex
+    radius: float = 0.0
+
+    def distance(self, point: complex) -> float:
+        return abs(nearest_on_segment(self.a, self.b, point) - point) - self.radius
+
+
+@dataclass(slots=True)
+class Hull:
+    """All points within `pad` of the convex hull of `points`."""
+
+    points: list[complex]
+    pad: float
+
+    def extent(self, center: complex) -> float:
+        """Radius of the least disc about `center` that holds the hull."""
+        return max([abs(point - center) for point in self.points]) + self.pad
+
+    def nearest(self, point: complex) -> complex:
+        """The point of the unpadded hull that is nearest to `point`."""
+        edges = self._edges()
+        if len(edges) > 2 and all(cross(b - a, point - a) >= 0 for a, b in edges):
+            return point
+        return min((nearest_on_segment(a, b, point) for a, b in edges), key=lambda x: abs(x - point))
+
+    def distance(self, point: complex) -> float:
+        return abs(self.nearest(point) - point) - self.pad
+
+    def wall_distance(self, wall: Wall) -> float:
+        to_edges = min(segment_distance(a, b, wall.a, wall.b) for a, b in self._edges())
+        # A wall that lies wholly inside the hull meets no edge.
+        return min(to_edges - self.pad, self.distance(wall.a)) - wall.radius
+
+    def _edges(self) -> list[tuple[complex, complex]]:
+        """The hull's edges, anticlockwise, by Andrew's monotone chain."""
+        ordered = sorted(set(self.points), key=lambda point: (point.real, point.imag))
+        corners = _chain(ordered) + _chain(reversed(ordered)) or ordered
+        return list(zip(corners, corners[1:] + corners[:1], strict=True))
+
+
+def _chain(points: Iterable[complex]) -> list[complex]:
+    chain: list[complex] = []
+    for point in points:
+        while len(chain) > 1 and cross(chain[-1] - chain[-2], point - chain[-2]) <= 0:
+            chain.pop()
+        chain.append(point)
+    return chain[:-1]

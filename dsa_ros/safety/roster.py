@@ -1,0 +1,152 @@
+"""The roster: what one robot knows of each of the others, and how old that knowledge can be."""
+
+import cmath
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.promise import growth
+from dsa_ros.safety.rule import SLACK, Reach, Verdict
+from dsa_ros.safety.state import Echo, State
+
+QUARANTINE = 1.0  # s for which a second session under one name stops the robot
+RETIRE_SILENCE = 2.0  # s of silence before a robot can be retired
+
+
+@dataclass(slots=True)
+class Peer:
+    name: str
+    body: float  # m, its radius
+    growth: float  # m/s
+    state: State | None = None  # its newest
+    heard: float = -math.inf  # when that came
+    since: float = math.inf  # only an echo of a stamp this late shows that its session is alive
+    echoed: float = -math.inf  # the latest of our stamps that it has echoed
+    lead: float = math.inf  # its clock reads at most lead + rate·(our clock)
+    doubt: str = "not heard from"  # why we wait for it, when we do
+    retired: bool = False
+    stands: Disc | None = None  # where the operator left it, if it is retired and on the floor
+
+
+class Roster:
+    def __init__(self, name: str, session: int, terms: int, clock_drift: float) -> None:
+        self.name, self.session, self.terms = name, session, terms
+        self.peers: dict[str, Peer] = {}
+        self.rejected: Counter[str] = Counter()  # states that were refused, by reason
+        self._rate = 1 + clock_drift
+        self._twin_until = -math.inf
+        self._turn = 0
+
+    def enrol(self, name: str, limits: Limits) -> None:
+        self.peers[name] = Peer(name, limits.radius, growth(limits))
+
+    def hear(self, state: State, now: float) -> None:
+        """Take in a state that had arrived by `now`, or count why it was refused."""
+        peer = self.peers.get(state.name)
+        if peer is None:
+            self._hear_stranger(state, now)
+        elif objection := self._update(peer, state, now):
+            self.rejected[objection] += 1
+
+    def age(self, peer: Peer, stamp: float, now: float) -> float:
+        """The most that the peer's clock can have advanced since it read `stamp`. (Lemma 3.)"""
+        return peer.lead + self._rate * now - stamp
+
+    def obstacle_to_moving(self, now: float, awake_since: float) -> Verdict | None:
+        """Nobody moves until every robot has acknowledged that it is here and awake."""
+        if now < self._twin_until:
+            return Verdict("duplicate name", self.name)
+        for peer in self.peers.values():
+            if peer.retired:
+                continue
+            if peer.state is None or peer.echoed < peer.since:
+                return Verdict(peer.doubt, peer.name)
+            if peer.echoed < awake_since and not peer.state.signed_off:
+                return Verdict("not acknowledged", peer.name)
+        return None
+
+    def reach(self, peer: Peer, now: float) -> Reach | None:
+        """None for a robot that has left the floor, and for one that nothing is known of."""
+        state = peer.state
+        if peer.retired or state is None:
+            return peer.stands and Reach(peer.name, *peer.stands, peer.body)
+        center, radius = state.promise
+        if not state.parked:
+            radius += peer.growth * self.age(peer, state.stamp, now)
+        return Reach(peer.name, center, radius, peer.body)
+
+    def echoes(self) -> dict[int, Echo]:
+        """One for each robot that waits, and one for another in turn, which bounds clock drift."""
+        self._turn = (self._turn + 1) % max(len(self.peers), 1)
+        return {
+            peer.state.session: Echo(peer.state.stamp, peer.heard)
+            for index, peer in enumerate(self.peers.values())
+            if peer.state is not None and (peer.state.waiting or index == self._turn)
+        }
+
+    def retire(self, name: str, stands: Disc | None, now: float) -> bool:
+        """An operator's word that a silent robot has left the floor, or stands inside a disc.
+
+        It holds until that robot is heard again.
+        """
+        peer = self.peers.get(name)
+        if peer is None or now - peer.heard < RETIRE_SILENCE:
+            return False
+        if stands is not None and not _valid(stands):
+            return False
+        peer.retired, peer.stands = True, stands
+        return True
+
+    def _hear_stranger(self, state: State, now: float) -> None:
+        if state.name != self.name:
+            self.rejected["foreign"] += 1
+        elif state.session != self.session:
+            self.rejected["duplicate name"] += 1
+            self._twin_until = now + QUARANTINE
+
+    def _update(self, peer: Peer, state: State, now: float) -> str:
+        if not (_valid(state.promise) and _finite(state)):
+            return "non-finite"
+        if state.terms != self.terms:
+            self._forget(peer, "scenario differs")
+            return "scenario differs"
+        last = peer.state
+        if last is None or last.session != state.session:
+            return self._meet(peer, state, now)
+        if state.stamp <= last.stamp:
+            return "replayed"
+        echoed, lead = peer.echoed, peer.lead
+        if echo := state.echoes.get(self.session):
+            if not (math.isfinite(echo.stamp + echo.heard) and echo.stamp <= now):
+                return "impossible"
+            echoed, lead = max(echoed, echo.stamp), min(lead, echo.heard - self._rate * echo.stamp)
+        # No honest robot stamps a state in its own future, or leaves the promise that it made.
+        moved = abs(state.promise.center - last.promise.center) - last.promise.radius
+        from_the_future = state.stamp > lead + self._rate * now + SLACK
+        if from_the_future or moved > peer.growth * (state.stamp - last.stamp) + SLACK:
+            return "impossible"
+        peer.state, peer.heard, peer.echoed, peer.lead = state, now, echoed, lead
+        peer.retired = False
+        return ""
+
+    def _meet(self, peer: Peer, state: State, now: float) -> str:
+        """A new session may be a restart, a replay or a twin. Trust waits for a fresh echo."""
+        contested = peer.since < math.inf
+        self._forget(peer, "restarted or duplicated" if contested else "not acknowledged")
+        peer.state, peer.heard, peer.since = state, now, now + QUARANTINE * contested
+        return "restarted or duplicated" if contested else ""
+
+    @staticmethod
+    def _forget(peer: Peer, doubt: str) -> None:
+        peer.state, peer.echoed, peer.lead, peer.doubt = None, -math.inf, math.inf, doubt
+        peer.retired, peer.stands = False, None
+
+
+def _valid(disc: Disc) -> bool:
+    return cmath.isfinite(disc.center) and 0 <= disc.radius < math.inf
+
+
+def _finite(state: State) -> bool:
+    return cmath.isfinite(state.stamp + state.position + state.velocity + state.lane)

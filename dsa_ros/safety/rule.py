@@ -1,0 +1,70 @@
+"""The rule: which claims a robot may take, given what the others may have claimed."""
+
+import cmath
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dsa_ros.safety.geometry import Hull, Wall
+
+SLACK = 1e-6  # m kept beyond the limit, which pays for floating-point rounding
+ROUNDING = 1e-14  # m; rounding alone can move a standing robot's claim by this much
+
+
+class Reach(NamedTuple):
+    """A disc that holds every claim that robot `name` can have taken by now."""
+
+    name: str
+    center: complex
+    radius: float
+    body: float  # that robot's own radius
+
+
+class Verdict(NamedTuple):
+    cause: str  # why the robot may not do this; empty if it may
+    limiting: str = ""  # the robot or wall that refused it, or else came nearest to doing so
+    margin: float = math.inf  # m between the claim and what the rule asks
+
+
+def judge(
+    claim: Hull,
+    held: Hull | None,
+    radius: float,
+    reaches: Iterable[Reach],
+    walls: Iterable[Wall],
+) -> Verdict:
+    """May a robot of `radius`, whose last claim to pass was `held`, take `claim`?"""
+    margin, limiting = math.inf, ""
+    for wall in walls:
+        gap = claim.wall_distance(wall) - radius
+        if not gap >= SLACK:
+            return Verdict("too near a wall", wall.name, gap)
+        margin, limiting = min((margin, limiting), (gap, wall.name))
+    for reach in reaches:
+        gap = claim.distance(reach.center) - reach.radius - reach.body - radius
+        if not (gap >= SLACK or (held is not None and retreats(claim, held, reach))):
+            return Verdict("too near a robot", reach.name, gap)
+        margin, limiting = min((margin, limiting), (gap, reach.name))
+    return Verdict("", limiting, margin)
+
+
+def retreats(claim: Hull, held: Hull, reach: Reach) -> bool:
+    """Is `claim` nowhere nearer to any point of `reach` than `held` is? (Lemma 4.)
+
+    Every direction u from the reach to `held` lies within `spread` of `axis`. It is enough that
+    each corner of the claim has a point of `held` with u·(corner − point) ≥ the growth in padding.
+    """
+    axis = held.points[0] - reach.center
+    sizes = reach.radius + held.extent(held.points[0]) - held.pad
+    spread = math.asin(sizes / abs(axis)) if sizes < abs(axis) else math.pi
+
+    def least_gain(step: complex) -> float:
+        angle = abs(cmath.phase(step * axis.conjugate())) + spread
+        return abs(step) * math.cos(min(angle, math.pi))
+
+    needed = claim.pad - held.pad - ROUNDING
+    return all(
+        any(least_gain(corner - point) >= needed for point in held.points)
+        or least_gain(corner - held.nearest(corner)) >= needed
+        for corner in claim.points
+    )

@@ -1,0 +1,32 @@
+"""What a robot tells the fleet on every tick."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dsa_ros.safety.geometry import Disc
+
+
+class Echo(NamedTuple):
+    """'I hold your state stamped `stamp`, and had it by the time my clock read `heard`.'"""
+
+    stamp: float
+    heard: float
+
+
+@dataclass(slots=True)
+class State:
+    name: str
+    session: int  # random, and new each time the robot's software starts
+    terms: int  # a digest of everything in the scenario that safety depends on
+    stamp: float  # s on the sender's own clock
+    promise: Disc
+    parked: bool  # its promise does not grow until every robot has echoed a later state
+    signed_off: bool  # parked, and this session will never move again
+    waiting: bool  # it lacks an echo, so everyone is to send one
+    echoes: Mapping[int, Echo]  # by the session that they answer
+    # The rest is for controllers. The guarantee does not use it.
+    position: complex = 0j
+    velocity: complex = 0j
+    lane: complex = 0j  # it asks for the way from its position to here...
+    rank: int = 0  # ...with this priority: the lowest wins, and 0 is no request
