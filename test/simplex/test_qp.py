@@ -1,0 +1,28 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from dsa_ros.errors import InputError
+from dsa_ros.simplex import qp
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("solver", ["daqp", "osqp"])
+def test_solves_or_returns_none_in_silence(solver, capfd):
+    cost, rows = (np.eye(2), np.array([-2.0, -1.0])), np.array([[1.0, 0.0], [-1.0, 0.0]])
+    assert qp.solve(*cost, rows, np.array([1.0, 1.0]), solver) == pytest.approx([1, 1], abs=1e-5)
+    assert qp.solve(*cost, rows, np.array([1.0, -2.0]), solver) is None
+    assert qp.solve(*cost, np.zeros((0, 2)), np.zeros(0), solver) == pytest.approx([2, 1], abs=1e-5)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_an_unknown_solver_is_named_with_the_installed_ones():
+    with pytest.raises(InputError, match=r"'simplex'.*osqp"):
+        qp.load("simplex")
+
+
+def test_a_process_that_only_decides_loads_no_solver():
+    code = "import sys, dsa_ros.robot.paper; sys.exit('qpsolvers' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
