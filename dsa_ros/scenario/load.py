@@ -1,0 +1,143 @@
+"""From a scenario file, or a mapping like one, to a checked `Scenario`."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from dsa_ros.errors import InputError
+from dsa_ros.scenario import keys
+from dsa_ros.scenario.document import read_document, read_text
+from dsa_ros.scenario.entry import Entry, suggest
+from dsa_ros.scenario.layout import check_layout, random_starts
+from dsa_ros.scenario.model import Fault, Link, RobotSpec, Scenario
+from dsa_ros.scenario.plane import walls_of
+from dsa_ros.scenario.profiles import shipped
+from dsa_ros.scenario.robots import RobotReader
+
+_OVERRIDES = keys.FLEET | keys.LINK | keys.SOFTWARE
+
+
+def load_scenario(
+    source: str | os.PathLike[str],
+    *,
+    seed: int = 0,
+    policy: str | None = None,
+    controller: str | None = None,
+    duration: float | None = None,
+    delay: float | None = None,
+    loss: float | None = None,
+) -> Scenario:
+    """Read a YAML file or a shipped scenario. Raises `InputError`, naming the line and the key.
+
+    `seed` draws any random starts. The other arguments override the file, for every robot.
+    """
+    path = find_scenario(source)
+    overrides = _checked(
+        policy=policy, controller=controller, duration=duration, delay=delay, loss=loss
+    )
+    return _parse(read_document(path), path.stem, path.parent, seed, overrides)
+
+
+def parse_scenario(
+    mapping: Mapping[str, object],
+    *,
+    seed: int = 0,
+    policy: str | None = None,
+    controller: str | None = None,
+    duration: float | None = None,
+    delay: float | None = None,
+    loss: float | None = None,
+) -> Scenario:
+    """As `load_scenario`, from a file's keys in a mapping. Points may be complex numbers."""
+    overrides = _checked(
+        policy=policy, controller=controller, duration=duration, delay=delay, loss=loss
+    )
+    return _parse(Entry(mapping), "scenario", Path(), seed, overrides)
+
+
+def find_scenario(source: str | os.PathLike[str]) -> Path:
+    """The file that a path or a shipped name stands for. A file of that name comes first."""
+    name, scenarios = os.fspath(source), shipped("scenarios")
+    path = os.path.expanduser(name)
+    if os.path.isdir(path) or not os.path.exists(path):
+        if name in scenarios:
+            return scenarios[name]
+        if os.path.isdir(path):
+            raise InputError(f"{name} is a folder; name a scenario's YAML file")
+        raise InputError(f"{name}: no such file or shipped scenario; {suggest(name, scenarios)}")
+    return Path(path)
+
+
+def is_microgrid(source: str | os.PathLike[str]) -> bool:
+    """Whether a scenario says `model: microgrid`. Most files need no parsing to tell."""
+    path = find_scenario(source)
+    return "microgrid" in read_text(path) and _is_microgrid(read_document(path))
+
+
+def _is_microgrid(document: Entry) -> bool:
+    return isinstance(document.data, Mapping) and document.data.get("model") == "microgrid"
+
+
+def _checked(**overrides: object) -> dict[str, Any]:
+    given = {key: value for key, value in overrides.items() if value is not None}
+    return {key: _OVERRIDES[key](Entry(value, key=f"--{key}")) for key, value in given.items()}
+
+
+def _parse(
+    document: Entry, name: str, folder: Path, seed: int, overrides: Mapping[str, Any]
+) -> Scenario:
+    if _is_microgrid(document):
+        raise document.error("this is a microgrid, not a fleet of robots; run it with `dsa sim`")
+    top = document.mapping(keys.TOP_LEVEL)
+    fleet = {"name": name} | keys.read_keys(top, keys.FLEET)
+    link = {}
+    if "link" in top and not top["link"].is_null:
+        link = keys.read_keys(top["link"].mapping(keys.LINK), keys.LINK)
+    fleet |= {key: value for key, value in overrides.items() if key in keys.FLEET}
+    link |= {key: value for key, value in overrides.items() if key in keys.LINK}
+    scenario = Scenario(robots=(), link=Link(**link), **fleet)
+
+    reader = RobotReader(top, folder, scenario.period, overrides.get("controller"))
+    if ("robots" in top) == ("random_starts" in top):
+        raise document.error("give either a list of robots or random_starts, one of the two")
+    if "robots" in top:
+        entries = top["robots"].items("[{name: r0, start: [0, 0]}]")
+        scenario = replace(scenario, robots=_robots(top["robots"], entries, reader))
+        check_layout(scenario, entries)
+    else:
+        entry, walls = top["random_starts"], walls_of(scenario.fence, scenario.obstacles)
+        robots = random_starts(entry, reader.kind(entry, {}), walls, seed)
+        scenario = replace(scenario, robots=tuple(robots))
+
+    if "faults" not in top or top["faults"].is_null:
+        return scenario
+    names = dict.fromkeys(robot.name for robot in scenario.robots)
+    faults = top["faults"].items("[{kind: crash, robots: [r0], start: 5, end: 8}]")
+    return replace(scenario, faults=tuple(_fault(entry, names) for entry in faults))
+
+
+def _robots(roster: Entry, entries: list[Entry], reader: RobotReader) -> tuple[RobotSpec, ...]:
+    if not 1 <= len(entries) <= keys.MAX_ROBOTS:
+        raise roster.error(f"list from 1 to {keys.MAX_ROBOTS:,} robots, not {len(entries):,}")
+    robots: dict[str, RobotSpec] = {}
+    for entry in entries:
+        robot = reader.read(entry)
+        if robot.name in robots:
+            first = list(robots).index(robot.name)
+            problem = f"duplicate name: robots[{first}] is {robot.name} too; rename one"
+            raise entry.mapping()["name"].error(problem)
+        robots[robot.name] = robot
+    return tuple(robots.values())
+
+
+def _fault(entry: Entry, names: Mapping[str, None]) -> Fault:
+    given = entry.mapping(keys.FAULT, required=("kind", "robots", "start"))
+    kind: Any = given["kind"].choice(keys.FAULTS)
+    robots = tuple(item.choice(names) for item in given["robots"].items("[r0, r1]"))
+    if not robots:
+        raise given["robots"].error("name at least one robot")
+    start = given["start"].number(0, keys.MAX_DURATION)
+    end = given["end"].number(start) if "end" in given else keys.MAX_DURATION
+    return Fault(kind, robots, start, end)

@@ -1,0 +1,126 @@
+"""Distances in the plane, for checking scenarios and judging runs.
+
+The safety rule has its own geometry, so that one mistake cannot both cause and hide a collision.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from dsa_ros.scenario.model import Circle, Polygon
+
+_AROUND = [(column, row) for column in (-1, 0, 1) for row in (-1, 0, 1)]
+
+
+def nearest_on_segment(point: complex, start: complex, end: complex) -> complex:
+    if start == end:
+        return start
+    share = ((point - start) / (end - start)).real
+    return start if share <= 0 else end if share >= 1 else start + share * (end - start)
+
+
+def segment_distance(a: complex, b: complex, c: complex, d: complex) -> float:
+    """The least distance between the segments ab and cd."""
+    if a == b:
+        return abs(a - nearest_on_segment(a, c, d))
+    if _side(a, b, c) * _side(a, b, d) < 0 and _side(c, d, a) * _side(c, d, b) < 0:
+        return 0.0
+    return min(
+        abs(a - nearest_on_segment(a, c, d)),
+        abs(b - nearest_on_segment(b, c, d)),
+        abs(c - nearest_on_segment(c, a, b)),
+        abs(d - nearest_on_segment(d, a, b)),
+    )
+
+
+def _side(start: complex, end: complex, point: complex) -> float:
+    return ((end - start).conjugate() * (point - start)).imag
+
+
+def edges(polygon: Polygon) -> list[tuple[complex, complex]]:
+    return list(zip(polygon, polygon[1:] + polygon[:1], strict=True))
+
+
+class Discs:
+    """A growing set of discs that finds those which meet another, in time that does not grow.
+
+    There is a grid for each power of two in size, so a few large discs do not slow the rest.
+    """
+
+    def __init__(self) -> None:
+        self._grids: dict[float, dict[tuple[float, float], list[tuple[int, complex, float]]]] = {}
+
+    def add(self, index: int, center: complex, radius: float) -> None:
+        size = _cell_size(radius)
+        cell = (center.real // size, center.imag // size)
+        self._grids.setdefault(size, {}).setdefault(cell, []).append((index, center, radius))
+
+    def meeting(self, center: complex, radius: float) -> Iterator[int]:
+        """The discs that meet this one, which must be no larger than any that was added."""
+        for size, grid in self._grids.items():
+            x, y = center.real // size, center.imag // size
+            for column, row in _AROUND:
+                for index, other, other_radius in grid.get((x + column, y + row), ()):
+                    if abs(center - other) <= radius + other_radius:
+                        yield index
+
+
+def _cell_size(radius: float) -> float:
+    return math.ldexp(1.0, math.frexp(2 * radius)[1])
+
+
+def meeting_pairs(centers: list[complex], radii: list[float]) -> Iterator[tuple[int, int]]:
+    """Each pair i < j of discs that meet."""
+    discs = Discs()
+    for index in sorted(range(len(radii)), key=radii.__getitem__, reverse=True):
+        for other in discs.meeting(centers[index], radii[index]):
+            yield (other, index) if other < index else (index, other)
+        discs.add(index, centers[index], radii[index])
+
+
+@dataclass(frozen=True, slots=True)
+class Wall:
+    """An obstacle or the fence, as segments with a thickness."""
+
+    name: str
+    edges: list[tuple[complex, complex]]
+    thickness: float
+    keeps_in: bool  # the fence
+    center: complex  # with `extent`, a disc that holds it
+    extent: float
+
+    def forbids(self, point: complex) -> bool:
+        """Whether the point is inside this obstacle, or outside this fence."""
+        if self.thickness:
+            return abs(point - self.center) < self.thickness
+        crossings = sum(
+            (start.imag > point.imag) != (end.imag > point.imag)
+            and (_side(start, end, point) > 0) == (end.imag > start.imag)
+            for start, end in self.edges
+        )
+        return bool(crossings % 2) != self.keeps_in
+
+    def distance(self, start: complex, end: complex, enough: float = math.inf) -> float:
+        """From a segment to the forbidden ground; or a lower bound on it, if that is `enough`."""
+        if not self.keeps_in:
+            bound = abs(start - self.center) - self.extent - abs(end - start)
+            if bound >= enough:
+                return bound
+        if self.forbids(start):
+            return 0.0
+        nearest = min(segment_distance(start, end, *edge) for edge in self.edges)
+        return max(nearest - self.thickness, 0.0)
+
+
+def walls_of(fence: Polygon | None, obstacles: tuple[Circle | Polygon, ...]) -> list[Wall]:
+    walls = [_wall(f"obstacles[{index}]", shape, False) for index, shape in enumerate(obstacles)]
+    return [*walls, _wall("the fence", fence, True)] if fence else walls
+
+
+def _wall(name: str, shape: Circle | Polygon, keeps_in: bool) -> Wall:
+    if isinstance(shape, Circle):
+        center = shape.center
+        return Wall(name, [(center, center)], shape.radius, False, center, shape.radius)
+    center = sum(shape) / len(shape)
+    extent = max(abs(corner - center) for corner in shape)
+    return Wall(name, edges(shape), 0.0, keeps_in, center, extent)

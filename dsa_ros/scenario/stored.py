@@ -1,0 +1,70 @@
+"""A resolved scenario as JSON, for handing to each process and for keeping with a run."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from dsa_ros.errors import InputError
+from dsa_ros.safety.limits import Limits, Wheels
+from dsa_ros.scenario.model import Chassis, Circle, Driver, Fault, Link, RobotSpec, Scenario
+
+FORMAT = 1
+
+
+def write_resolved(scenario: Scenario, path: Path) -> None:
+    """Store a scenario without loss: `read_resolved` gives back an equal one."""
+    text = json.dumps({"format": FORMAT, **_encode(scenario)}, default=_encode, allow_nan=False)
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def read_resolved(path: Path) -> Scenario:
+    """Read what `write_resolved` stored. Its values were checked then, and are not again."""
+    try:
+        data = json.loads(path.read_bytes())
+        if (found := data.pop("format")) == FORMAT:
+            return _scenario(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        raise InputError(f"{path}: not a scenario as dsa stores it ({error!r})") from None
+    raise InputError(f"{path}: has format {found!r}, but this dsa reads {FORMAT}; upgrade dsa")
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    return {field.name: getattr(value, field.name) for field in fields(value)}
+
+
+def _scenario(data: dict[str, Any]) -> Scenario:
+    data["robots"] = tuple(_robot(robot) for robot in data["robots"])
+    data["fence"] = data["fence"] and _points(data["fence"])
+    data["obstacles"] = tuple(
+        Circle(_point(shape["center"]), shape["radius"]) if "radius" in shape else _points(shape)
+        for shape in data["obstacles"]
+    )
+    data["link"] = Link(**data["link"])
+    data["faults"] = tuple(
+        Fault(**fault | {"robots": tuple(fault["robots"])}) for fault in data["faults"]
+    )
+    return Scenario(**data)
+
+
+def _robot(data: dict[str, Any]) -> RobotSpec:
+    wheels = data["limits"].pop("wheels")
+    data["limits"] = Limits(**data["limits"], wheels=wheels and Wheels(**wheels))
+    data["start"], data["velocity"] = _point(data["start"]), _point(data["velocity"])
+    data["waypoints"] = _points(data["waypoints"])
+    data["driver"] = Driver(**data["driver"])
+    data["chassis"] = data["chassis"] and Chassis(**data["chassis"])
+    return RobotSpec(**data)
+
+
+def _point(pair: list[float] | float) -> complex:
+    # A scenario made in Python may hold a real number for a point on the x axis.
+    return complex(*pair) if isinstance(pair, list) else complex(pair)
+
+
+def _points(pairs: list[list[float]]) -> tuple[complex, ...]:
+    return tuple(map(_point, pairs))
