@@ -54,7 +54,10 @@ class BaselineController:
         # One more variable, the largest miss s: maximise −s subject to rows·u − s ≤ bounds.
         relaxed = np.column_stack([rows, -np.ones(len(rows))])
         closest = self._maximize(np.append(np.zeros(size), -1.0), relaxed, bounds)
-        return Action(idle if closest is None else closest, feasible=False)
+        if closest is None:
+            return Action(idle, feasible=False)
+        # An iterative solver can give up on a thin admissible set that this second program finds.
+        return Action(closest, attainable and bool((rows @ closest <= bounds).all()))
 
     def admissible_set(self, barriers: Sequence[LieDerivative]) -> tuple[Matrix, Vector]:
         """L_i as rows·u ≤ bounds: −L_g h u ≤ L_f h + α(h), and half that bound for a pair."""

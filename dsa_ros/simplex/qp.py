@@ -16,7 +16,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "osqp": {
         "eps_abs": 1e-6,
         "eps_rel": 1e-6,
-        "max_iter": 50_000,
+        "max_iter": 200_000,
         "rho": 1.0,
         "adaptive_rho_interval": 1000,
     },
