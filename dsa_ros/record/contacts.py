@@ -1,0 +1,119 @@
+"""How close robots came to each other and to walls, moving straight from sample to sample."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsa_ros.scenario.model import Scenario
+from dsa_ros.scenario.plane import meeting_pairs, walls_of
+
+ROUNDING = 1e-9  # m by which a limit may be missed
+BLOCK = 32  # samples that are judged at once, which spreads NumPy's cost per call
+
+
+class Violation(NamedTuple):
+    time: float  # s, of the sample that ends the step in which it began
+    robot: str
+    other: str  # a robot, an obstacle or the fence
+
+
+class Contacts:
+    """Takes in samples at almost no cost, and judges them a block at a time.
+
+    Only pairs whose paths through a block come near each other are measured, so the cost of a
+    sample grows with the number of robots and not with its square.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.min_distance = math.inf
+        self.violations: list[Violation] = []
+        self._names = [robot.name for robot in scenario.robots]
+        self._radii = np.array([robot.limits.radius for robot in scenario.robots])
+        self._walls = walls_of(scenario.fence, scenario.obstacles)
+        self._clear = [(0j, -math.inf)] * len(self._names)  # for each, a disc with no wall near
+        self._times: list[float] = []
+        self._samples: list[tuple[complex, ...]] = []
+        self._begun = False  # the block's first sample was the last of the block before
+
+    def add(self, time: float, positions: Sequence[complex]) -> None:
+        self._times.append(time)
+        self._samples.append(tuple(positions))
+        if len(self._samples) > BLOCK:
+            self.settle()
+
+    def settle(self) -> None:
+        """Bring `min_distance` and `violations` up to the last sample."""
+        if len(self._samples) <= self._begun:
+            return
+        if not self._begun:  # a step of no length, to judge a run of one sample too
+            self._times.insert(0, self._times[0])
+            self._samples.insert(0, self._samples[0])
+        paths = np.array(self._samples, dtype=complex)  # sample × robot
+        if not np.isfinite(paths).all():
+            raise ValueError(f"a position before t = {self._times[-1]:g} s is not finite")
+        centers = (paths[0] + paths[-1]) / 2
+        extents = np.abs(paths - centers).max(axis=0)
+        found = self._pairs(paths, centers.tolist(), extents) if len(self._names) > 1 else []
+        if self._walls:
+            for robot, disc in enumerate(zip(centers.tolist(), extents.tolist(), strict=True)):
+                found += self._against_walls(robot, *disc)
+        self.violations += sorted(found)
+        del self._times[:-1], self._samples[:-1]
+        self._begun = True
+
+    def _pairs(
+        self, paths: NDArray[np.complex128], centers: list[complex], extents: NDArray[np.float64]
+    ) -> list[Violation]:
+        if not self._begun:
+            self.min_distance = _least_distance(paths[0].tolist(), float(self._radii.min()))
+        reaches = extents + np.maximum(self._radii, self.min_distance / 2)
+        pairs = np.array(list(meeting_pairs(centers, reaches.tolist())))
+        if not len(pairs):
+            return []
+        first, second = pairs.T
+        offsets = paths[:, first] - paths[:, second]  # sample × pair
+        start, step = offsets[:-1], np.diff(offsets, axis=0)
+        share = -(start * step.conj()).real / np.maximum(np.abs(step) ** 2, 1e-300)
+        least = np.abs(start + np.clip(share, 0, 1) * step)
+        self.min_distance = min(self.min_distance, float(least.min()))
+        # Distance is convex along a step, so an episode begins where a step starts clear.
+        limits = self._radii[first] + self._radii[second] - ROUNDING
+        starts_clear = np.abs(start) >= limits
+        starts_clear[0] |= not self._begun
+        return [
+            Violation(self._times[index + 1], self._names[first[pair]], self._names[second[pair]])
+            for index, pair in np.argwhere((least < limits) & starts_clear)
+        ]
+
+    def _against_walls(self, robot: int, center: complex, extent: float) -> list[Violation]:
+        anchor, room = self._clear[robot]
+        if abs(center - anchor) + extent <= room:
+            return []
+        limit = float(self._radii[robot]) - ROUNDING
+        path = [sample[robot] for sample in self._samples]
+        found, nearest = [], math.inf
+        for wall in self._walls:
+            distance = wall.distance(center, center, enough=2 * (limit + extent))
+            nearest = min(nearest, distance)
+            anchor, room = center, distance - limit
+            for index, (start, end) in enumerate(zip(path, path[1:], strict=False)):
+                if abs(start - anchor) <= room and abs(end - anchor) <= room:
+                    continue
+                anchor, room = start, wall.distance(start, start) - limit
+                starts_clear = room >= 0 or not (index or self._begun)
+                if starts_clear and abs(end - start) > room and wall.distance(start, end) < limit:
+                    found.append(Violation(self._times[index + 1], self._names[robot], wall.name))
+        self._clear[robot] = (center, nearest - limit)
+        return found
+
+
+def _least_distance(points: list[complex], radius: float) -> float:
+    """Between any two of at least two points: grow a disc round each until some meet."""
+    while True:
+        pairs = meeting_pairs(points, [radius] * len(points))
+        if distances := [abs(points[i] - points[j]) for i, j in pairs]:
+            return min(distances)
+        radius *= 2

@@ -1,0 +1,73 @@
+"""How far the mission has come, and who has been driving."""
+
+from collections.abc import Sequence
+
+from dsa_ros.scenario.model import Scenario
+from dsa_ros.scenario.plane import nearest_on_segment
+
+
+class Arrivals:
+    """A way-point is visited when the true path passes within `goal_tolerance` of it, in turn."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._tolerance = scenario.goal_tolerance + 1e-9
+        self._routes = {  # what is left of each, with the next way-point last
+            index: list(reversed(robot.waypoints))
+            for index, robot in enumerate(scenario.robots)
+            if robot.waypoints
+        }
+        self._last: Sequence[complex] = ()
+        self.total = sum(map(len, self._routes.values()))
+        self.visited = 0
+        self.finished_at: float | None = None
+
+    @property
+    def under_way(self) -> int:
+        return len(self._routes)
+
+    def add(self, time: float, positions: Sequence[complex]) -> None:
+        if not self._routes:
+            return
+        last, self._last, tolerance = self._last or positions, tuple(positions), self._tolerance
+        near = [
+            index
+            for index, route in self._routes.items()
+            if abs(route[-1] - positions[index]) <= tolerance + abs(positions[index] - last[index])
+        ]
+        for index in near:
+            self._advance(index, last[index], positions[index])
+        if not self._routes:
+            self.finished_at = time
+
+    def _advance(self, robot: int, start: complex, end: complex) -> None:
+        route = self._routes[robot]
+        while route:
+            start = nearest_on_segment(route[-1], start, end)
+            if abs(start - route[-1]) > self._tolerance:
+                return
+            route.pop()
+            self.visited += 1
+        del self._routes[robot]
+
+
+class Modes:
+    """Counts ticks off the advanced controller, and switches to and from it."""
+
+    def __init__(self, robots: int) -> None:
+        self.ticks = 0
+        self.baseline_ticks = 0
+        self.switches = 0
+        self._last: list[str] = []
+        self._advanced: list[bool | None] = [None] * robots  # None until a robot first drives
+
+    def add(self, modes: Sequence[str]) -> None:
+        modes = list(modes)
+        self.ticks += len(modes)
+        self.baseline_ticks += len(modes) - modes.count("AC")
+        if modes == self._last:
+            return
+        self._last = modes
+        for robot, (mode, was) in enumerate(zip(modes, self._advanced, strict=True)):
+            if was is not None or mode != "STOP":
+                self._advanced[robot] = mode == "AC"
+                self.switches += was is not None and was != (mode == "AC")

@@ -1,0 +1,105 @@
+"""A run in one figure, like the paper's: paths by mode, and distances against the limit."""
+
+import numpy as np
+from matplotlib import patches
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from dsa_ros.record.reader import Run
+from dsa_ros.report.series import kept_frames, least_between, modes_between, separation
+from dsa_ros.scenario.model import Circle, Scenario
+
+# In the order of MODES. Red and blue are the paper's.
+COLOURS = ("#d6453d", "#1f6fd0", "#e8a013")
+LABELS = ("advanced controller", "baseline", "stopped")
+_INK, _WALL = "#1c2430", "#aab2bd"
+_POINTS = 30_000  # of all paths together
+_NAMED = 8  # robots, in a legend
+
+
+def draw_run(run: Run) -> Figure:
+    figure = Figure(figsize=(12, 4.8), constrained_layout=True)
+    if len(run.scenario.robots) > 1:
+        left, right = figure.subplots(1, 2)
+        draw_distances(right, run)
+    else:
+        left = figure.subplots()
+    draw_paths(left, run)
+    title = f"{run.scenario.name[:60]}, policy {run.scenario.policy}. {run.summary.verdict}"
+    figure.suptitle(title.replace("$", r"\$"), color=_INK, fontweight="bold")
+    return figure
+
+
+def draw_paths(axes: Axes, run: Run) -> None:
+    robots = run.scenario.robots
+    kept = kept_frames(len(run.times), _POINTS // len(robots))
+    points = np.stack([run.positions[kept].real, run.positions[kept].imag], axis=-1)
+    steps = np.stack([points[:-1], points[1:]], axis=2)  # step × robot × end × (x, y)
+    modes = modes_between(run.modes, kept)[:-1]
+    width = 1.8 if len(robots) <= 32 else 0.6
+    legend = []
+    for code, (colour, label) in enumerate(zip(COLOURS, LABELS, strict=True)):
+        if len(chosen := steps[modes == code]):
+            lines = LineCollection(list(chosen), colors=colour, linewidths=width, capstyle="round")
+            axes.add_collection(lines)
+            legend.append(Line2D([], [], color=colour, linewidth=2, label=label))
+    _draw_walls(axes, run.scenario)
+    goals = np.array([point for robot in robots for point in robot.waypoints], dtype=complex)
+    bodies = [
+        patches.Circle((x, y), robot.limits.radius)
+        for (x, y), robot in zip(points[-1], robots, strict=True)
+    ]
+    axes.add_collection(PatchCollection(bodies, facecolor="#2e9e5b40", edgecolor="#2e9e5b"))
+    legend += axes.plot(*points[0].T, "o", color=_INK, mfc="white", ms=3 * width, label="start")
+    if len(goals):
+        legend += axes.plot(
+            goals.real, goals.imag, "s", color=_INK, ms=2 * width, label="way-point"
+        )
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.autoscale_view()
+    _finish(axes, legend)
+
+
+def draw_distances(axes: Axes, run: Run) -> None:
+    label, limit, values = separation(run)
+    robots = run.scenario.robots
+    kept = kept_frames(len(run.times), 2000)
+    times, values = run.times[kept], least_between(values, kept)
+    if len(robots) <= _NAMED:
+        legend = axes.plot(times, values, linewidth=1.3)
+        for line, robot in zip(legend, robots, strict=True):
+            line.set_label(robot.name)
+    else:
+        axes.plot(times, values[:, :64], color=_WALL, linewidth=0.6)
+        legend = axes.plot(times, values.min(axis=1), color=_INK, label="least in the fleet")
+    legend.append(axes.axhline(limit, color=_INK, linestyle="--", linewidth=1, label="limit"))
+    floor = min(0.0, float(values.min()))
+    axes.axhspan(floor, limit, color=COLOURS[0], alpha=0.08, linewidth=0)
+    # A straggler far from everyone would flatten the part that matters.
+    top = min(float(values.max()), 3 * max(float(values.min(axis=1).max()), limit))
+    axes.set(xlabel="Time (s)", ylabel=label, ylim=(floor, 1.05 * max(top, limit) + 1e-3))
+    axes.margins(x=0)
+    _finish(axes, legend)
+
+
+def _draw_walls(axes: Axes, scenario: Scenario) -> None:
+    for shape in scenario.obstacles:
+        if isinstance(shape, Circle):
+            center = (shape.center.real, shape.center.imag)
+            axes.add_patch(patches.Circle(center, shape.radius, color=_WALL))
+        else:
+            axes.add_patch(patches.Polygon([(p.real, p.imag) for p in shape], color=_WALL))
+    if scenario.fence:
+        corners = [(p.real, p.imag) for p in scenario.fence]
+        axes.add_patch(patches.Polygon(corners, fill=False, edgecolor=_INK, linewidth=1.5))
+
+
+def _finish(axes: Axes, legend: list[Line2D]) -> None:
+    for side in ("top", "right"):
+        axes.spines[side].set_visible(False)
+    axes.grid(alpha=0.2)
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "ncol": 5}
+    axes.legend(handles=legend, frameon=False, fontsize="small", columnspacing=1.2, **place)
