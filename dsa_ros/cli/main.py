@@ -9,7 +9,9 @@ from collections.abc import Sequence
 import dsa_ros.cli
 from dsa_ros.errors import InputError
 
-EXIT_STATUS = "exit status: 0 safe and complete; 1 a violation or an unfinished mission; 2 bad input"
+EXIT_STATUS = (
+    "exit status: 0 safe and complete; 1 a violation or an unfinished mission; 2 bad input"
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -29,6 +29,7 @@ class View:
     pose: Pose
     goal: complex | None  # the next way-point; None if there is none, or the robot is there
     neighbours: list[Neighbour]
+    finished: bool = False  # it has visited all its way-points
 
 
 class Acceleration(NamedTuple):

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 
 from dsa_ros.controllers.interface import Acceleration, Proposal, Twist, Velocity
 from dsa_ros.safety.command import Command, within_limits
@@ -44,6 +45,19 @@ class Steering:
         _, speed, turn, _ = within_limits(Command(0j, *proposal), limits)
         accel = pose.heading * complex((speed - pose.speed) / self.response, speed * turn)
         return Command(clip(accel, limits.max_accel), speed, turn)
+
+    def ever_gentler(self, proposal: Proposal, pose: Pose) -> Iterator[Command]:
+        """The proposal's command, then versions of it that claim less ground."""
+        yield self.command(proposal, pose)
+        accel, speed, turn, _ = self.command(proposal, pose)
+        for share in (0.5, 0.2, 0.0):
+            if self._limits.wheels is None:
+                yield Command(accel * share)
+            else:
+                kept = min(speed, 0.9 * pose.speed, key=abs)
+                yield self.command(
+                    Twist(kept + share * (speed - kept), turn * (1 + share) / 2), pose
+                )
 
     def twist(self, velocity: complex, pose: Pose) -> Twist:
         """A rover cannot move sideways: it turns towards `velocity`, and drives as it lines up."""

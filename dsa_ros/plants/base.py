@@ -24,8 +24,11 @@ class Plant(ABC):
         self._pending: deque[tuple[float, Command]] = deque()
 
     def send(self, command: Command, time: float) -> None:
-        """The driver gets `command` at `time`. Times must not decrease."""
-        self._pending.append((time + self.dead_time, command))
+        """The driver gets `command` at `time`. It replaces any that were to come later."""
+        start = time + self.dead_time
+        while self._pending and self._pending[-1][0] > start:
+            self._pending.pop()
+        self._pending.append((start, command))
 
     def advance(self, time: float) -> None:
         while self._pending and self._pending[0][0] <= time:

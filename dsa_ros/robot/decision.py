@@ -10,7 +10,7 @@ An answer or advice that did not come in time is passed as None.
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
-from dsa_ros.controllers.interface import Proposal, View
+from dsa_ros.controllers.interface import View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.robot.mission import Mission
@@ -64,7 +64,8 @@ class DecisionModule:
         elif (pose := self.poses.last) is not None:
             radius, as_printed = self._scenario.sensing_radius, self._scenario.policy == "paper"
             seen = neighbours(self.roster, now, pose.position, radius, extrapolate=not as_printed)
-            self._view = View(now, pose, self.mission.goal(pose.position), seen)
+            goal = self.mission.goal(pose.position)
+            self._view = View(now, pose, goal, seen, self.mission.complete)
             self._why = Verdict("advanced controller late")
         return self._view
 
@@ -83,7 +84,7 @@ class DecisionModule:
             self._choice = ("AC" if self._park else "STOP", STOP)
             return None
         if not self._why.cause:
-            self._why = self._try("AC", answer.proposal, view)
+            self._why = self._try("AC", self._steering.command(answer.proposal, view.pose))
         if self._why.cause:
             self._request = Request(view, intent)
         return self._request
@@ -116,9 +117,8 @@ class DecisionModule:
             outcome.state.signed_off = outcome.state.parked
         return outcome
 
-    def _try(self, mode: Mode, proposal: Proposal, view: View) -> Verdict:
+    def _try(self, mode: Mode, command: Command) -> Verdict:
         """The only way for anything but STOP to be chosen."""
-        command = self._steering.command(proposal, view.pose)
         verdict = self.guard.admit(command)
         if not verdict.cause:
             self._choice = (mode, command)
@@ -130,7 +130,10 @@ class DecisionModule:
         elif advice.proposal is None or not self._steering.usable(advice.proposal):
             self._why = self._why._replace(cause="baseline controller failed")
         else:
-            verdict = self._try("BC", advice.proposal, view)
+            for command in self._steering.ever_gentler(advice.proposal, view.pose):
+                verdict = self._try("BC", command)
+                if not verdict.cause:
+                    break
             self._why = verdict if verdict.cause else self._why._replace(margin=verdict.margin)
         self.infeasible_steps += advice is not None and not advice.feasible
 
@@ -139,7 +142,7 @@ class DecisionModule:
         slow = AT_REST * self._robot.limits.max_speed
         resting = abs(intent) < slow and abs(view.pose.velocity) < slow
         steered = self._robot.controller == "external"  # it may want to turn on the spot
-        return resting and view.goal is None and self.mission.complete and not steered
+        return resting and view.goal is None and view.finished and not steered
 
     def _state(self, promise: Disc | None, advice: Advice | None) -> State | None:
         pose, roster, guard = self.poses.last, self.roster, self.guard

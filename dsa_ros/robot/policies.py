@@ -46,7 +46,7 @@ def make_guard(
 ) -> Guard | Unguarded:
     if scenario.policy != "certified":
         return Unguarded(poses)
-    return Guard(robot.limits, poses, roster, walls(scenario), born, robot.headroom)
+    return Guard(robot.limits, poses, roster, walls(scenario), born)
 
 
 class Switch:

@@ -73,7 +73,9 @@ class Hull:
         edges = self._edges()
         if len(edges) > 2 and all(cross(b - a, point - a) >= 0 for a, b in edges):
             return point
-        return min((nearest_on_segment(a, b, point) for a, b in edges), key=lambda x: abs(x - point))
+        return min(
+            (nearest_on_segment(a, b, point) for a, b in edges), key=lambda x: abs(x - point)
+        )
 
     def distance(self, point: complex) -> float:
         return abs(self.nearest(point) - point) - self.pad

@@ -16,6 +16,7 @@ from dsa_ros.safety.pose import Pose, PoseGate
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import SLACK, Reach, Verdict, judge
 
+LEAST_HEADROOM = 0.25  # of the claim's length
 AGE_MEMORY = 0.995  # per tick; the promise leaves room for the stalest of the recent poses
 
 
@@ -27,10 +28,8 @@ class Guard:
         roster: Roster,
         walls: Sequence[Wall],
         born: float,
-        headroom: float | None = None,
     ) -> None:
         self._limits, self._poses, self._roster, self._walls = limits, poses, roster, walls
-        self._headroom = math.inf if headroom is None else headroom
         self._settled = born + limits.hold  # an earlier session's commands have run out by then
         self._in_force: deque[tuple[float, Command]] = deque()  # with the ticks that sent them
         self._now = born
@@ -135,8 +134,19 @@ class Guard:
         claim = self.claim or self._claim(pose, STOP)
         radius = claim.extent(pose.position)
         if not park:
-            longest = claims.longest_claim(self._limits, self._usual_age + self._limits.hold)
-            any_command = longest + claim.pad + 2 * self._limits.pose_error
-            radius = max(radius, min(any_command, radius + self._headroom))
+            radius = self._with_headroom(pose, radius, claim.pad)
         wanted = Disc(pose.position, radius + SLACK)
-        self.promise = wanted if self.promise is None else promise.renew(self.promise, claim, wanted)
+        self.promise = (
+            wanted if self.promise is None else promise.renew(self.promise, claim, wanted)
+        )
+
+    def _with_headroom(self, pose: Pose, extent: float, pad: float) -> float:
+        """Room for any command, but no more than half of what is free. Safety needs none."""
+        limits = self._limits
+        if self.claim is None:
+            return extent
+        longest = claims.longest_claim(limits, self._usual_age + limits.hold) + pad
+        gaps = [abs(r.center - pose.position) - r.radius - r.body for r in self.reaches if r.grows]
+        free = min(gaps, default=math.inf) - extent - limits.radius
+        headroom = min(longest - extent, max(free / 2, LEAST_HEADROOM * (extent - pad)))
+        return extent + max(headroom, 0.0) + 2 * limits.pose_error

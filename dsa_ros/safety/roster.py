@@ -35,7 +35,7 @@ class Roster:
         self.name, self.session, self.terms = name, session, terms
         self.peers: dict[str, Peer] = {}
         self.rejected: Counter[str] = Counter()  # states that were refused, by reason
-        self._rate = 1 + clock_drift
+        self.rate = 1 + clock_drift
         self._twin_until = -math.inf
         self._turn = 0
 
@@ -52,7 +52,7 @@ class Roster:
 
     def age(self, peer: Peer, stamp: float, now: float) -> float:
         """The most that the peer's clock can have advanced since it read `stamp`. (Lemma 3.)"""
-        return peer.lead + self._rate * now - stamp
+        return peer.lead + self.rate * now - stamp
 
     def obstacle_to_moving(self, now: float, awake_since: float) -> Verdict | None:
         """Nobody moves until every robot has acknowledged that it is here and awake."""
@@ -75,7 +75,7 @@ class Roster:
         center, radius = state.promise
         if not state.parked:
             radius += peer.growth * self.age(peer, state.stamp, now)
-        return Reach(peer.name, center, radius, peer.body)
+        return Reach(peer.name, center, radius, peer.body, not state.parked)
 
     def echoes(self) -> dict[int, Echo]:
         """One for each robot that waits, and one for another in turn, which bounds clock drift."""
@@ -121,10 +121,10 @@ class Roster:
         if echo := state.echoes.get(self.session):
             if not (math.isfinite(echo.stamp + echo.heard) and echo.stamp <= now):
                 return "impossible"
-            echoed, lead = max(echoed, echo.stamp), min(lead, echo.heard - self._rate * echo.stamp)
+            echoed, lead = max(echoed, echo.stamp), min(lead, echo.heard - self.rate * echo.stamp)
         # No honest robot stamps a state in its own future, or leaves the promise that it made.
         moved = abs(state.promise.center - last.promise.center) - last.promise.radius
-        from_the_future = state.stamp > lead + self._rate * now + SLACK
+        from_the_future = state.stamp > lead + self.rate * now + SLACK
         if from_the_future or moved > peer.growth * (state.stamp - last.stamp) + SLACK:
             return "impossible"
         peer.state, peer.heard, peer.echoed, peer.lead = state, now, echoed, lead

@@ -18,12 +18,16 @@ class Reach(NamedTuple):
     center: complex
     radius: float
     body: float  # that robot's own radius
+    grows: bool = False
 
 
 class Verdict(NamedTuple):
     cause: str  # why the robot may not do this; empty if it may
     limiting: str = ""  # the robot or wall that refused it, or else came nearest to doing so
     margin: float = math.inf  # m between the claim and what the rule asks
+
+    def __str__(self) -> str:
+        return f"{self.cause}: {self.limiting}" if self.cause and self.limiting else self.cause
 
 
 def judge(

@@ -190,7 +190,7 @@ SOFTWARE: dict[str, Reader] = {
     "controller": _controller,
     "controller_options": _options,
     "baseline": partial(_controller, known=("avoid", *CONTROLLERS)),
-    "headroom": _optional(_not_negative),
+    "look_ahead": _not_negative,
     "pose_source": _one_of("odom", "mocap", "amcl"),
     "pose_topic": _topic,
     "cmd_vel_in_type": _one_of(*TWISTS),

@@ -54,7 +54,7 @@ class RobotSpec:
     controller: str = "waypoint"  # a shipped name, `external`, or `package.module:Class`
     controller_options: Mapping[str, object] = field(default_factory=dict)
     baseline: str = "avoid"  # or any controller, to show that the rule does not trust it
-    headroom: float | None = None  # m that a promise leaves round the claim; None for any command
+    look_ahead: float = 4.0  # s ahead that `certified` looks for a coming conflict
     pose_source: Literal["odom", "mocap", "amcl"] = "odom"
     pose_topic: str = ""  # of the mocap or AMCL pose
     cmd_vel_in_type: Literal["twist", "twist_stamped"] = "twist"

@@ -1,0 +1,111 @@
+"""The simulated fleet: robots that tick on their own clocks, and the radio between them."""
+
+import heapq
+import random
+
+from dsa_ros.robot.decision import full_roster
+from dsa_ros.robot.world import digest
+from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.state import State
+from dsa_ros.scenario.model import RobotSpec, Scenario
+from dsa_ros.sim import vicinity
+from dsa_ros.sim.member import Member
+from dsa_ros.sim.radio import Radio
+from dsa_ros.sim.sensors import Clock
+
+
+class Fleet:
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self._scenario, self._terms = scenario, digest(scenario)
+        self._dice = dice = random.Random(seed)
+        self._sparse = vicinity.applies(scenario)
+        aligned = scenario.link.aligned
+        self._aligned = scenario.policy != "certified" if aligned is None else aligned
+        self._radio = Radio(scenario, random.Random(f"radio {seed}"))
+        self.members = [
+            Member(scenario, robot, self._clock(), self._roster, dice) for robot in scenario.robots
+        ]
+        everyone = range(len(self.members))
+        others = () if self._sparse else everyone
+        self._audiences = [[other for other in others if other != index] for index in everyone]
+        phase = 0.0 if self._aligned else scenario.period
+        self._ticks = sorted((phase * dice.random(), index) for index in everyone)
+        self._periods = 0
+
+    @property
+    def time(self) -> float:
+        return self._periods * self._scenario.period
+
+    def step(self) -> list[complex]:
+        """Run one period. Returns where the robots were half-way through it."""
+        start = self.time
+        if self._sparse and self._periods % vicinity.REGROUP == 0:
+            vicinity.regroup(self._scenario, self.members, self._audiences, start)
+        self._periods += 1
+        if self._aligned:
+            self._tick_together(start)
+        self._run_until((start + self.time) / 2)
+        half_way = [member.plant.position for member in self.members]
+        self._run_until(self.time)
+        for member in self.members:
+            member.sample(self.time)
+        return half_way
+
+    def _run_until(self, time: float) -> None:
+        if not self._aligned:
+            self._tick_apart(time)
+        for member in self.members:
+            member.plant.advance(time)
+
+    def _tick_apart(self, end: float) -> None:
+        while self._ticks[0][0] < end:
+            time, index = self._ticks[0]
+            member = self.members[index]
+            heapq.heapreplace(
+                self._ticks, (time + self._scenario.period / member.clock.rate, index)
+            )
+            if self._listen(index, time):
+                member.sense(time)
+                self._send(index, member.tick(time), time)
+
+    def _tick_together(self, time: float) -> None:
+        """Without claims to announce, states go out first: the paper's instant sensing."""
+        instant = self._scenario.policy != "certified"
+        running = [(i, member) for i, member in enumerate(self.members) if self._listen(i, time)]
+        for index, member in running:
+            member.sense(time)
+            if instant:
+                self._send(index, member.module.announce(member.clock.read(time)), time)
+        if instant:
+            for index, _ in running:
+                self._listen(index, time)
+        for index, member in running:
+            state = member.tick(time)
+            if not instant:
+                self._send(index, state, time)
+
+    def _listen(self, index: int, time: float) -> bool:
+        """Hand a robot its mail. False if it is not running; what comes meanwhile is lost."""
+        member = self.members[index]
+        awake = member.awake(time)
+        hear, (offset, rate) = member.module.roster.hear, member.clock
+        for arrival, _, state in self._radio.collect(index, time):
+            if awake:
+                hear(state, offset + rate * arrival)
+        return awake
+
+    def _send(self, index: int, state: State | None, time: float) -> None:
+        if state is not None:
+            self._radio.broadcast(index, self._audiences[index], state, time)
+
+    def _clock(self) -> Clock:
+        """Half the clocks run as fast, against the others, as the scenario allows."""
+        offset = self._scenario.link.clock_offset * self._dice.uniform(-1, 1)
+        fast = self._dice.random() < 0.5 and not self._aligned
+        return Clock(offset, 1 + self._scenario.clock_drift * fast)
+
+    def _roster(self, robot: RobotSpec) -> Roster:
+        session = self._dice.getrandbits(63)
+        if self._sparse:
+            return Roster(robot.name, session, self._terms, self._scenario.clock_drift)
+        return full_roster(self._scenario, robot, session, self._terms)

@@ -1,0 +1,79 @@
+"""A short cut for large fleets on a perfect link: only robots near each other exchange states.
+
+On such a link a far robot's reach cannot matter and its echoes are always fresh, so the simulator
+leaves it off the roster. It introduces two robots before their promises can come near, with what
+they would have known by then. Cost and memory per robot then do not depend on the fleet's size.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from dsa_ros.safety.claims import longest_claim
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.promise import growth
+from dsa_ros.scenario.model import Link, Scenario
+from dsa_ros.sim.member import Member
+
+LARGE = 64  # robots
+REGROUP = 10  # periods
+
+
+def applies(scenario: Scenario) -> bool:
+    link = scenario.link
+    perfect = link == Link(clock_offset=link.clock_offset, aligned=link.aligned)
+    return len(scenario.robots) > LARGE and perfect and not scenario.faults
+
+
+def regroup(
+    scenario: Scenario, members: Sequence[Member], audiences: Sequence[list[int]], time: float
+) -> None:
+    """Bring each robot's audience and roster up to date, for the next `REGROUP` periods."""
+    for audience in audiences:
+        audience.clear()
+    for first, second in _overlapping([_influence(scenario, member) for member in members]):
+        audiences[first].append(second)
+    for member, audience in zip(members, audiences, strict=True):
+        peers = member.module.roster.peers
+        near = {members[index].robot.name: members[index] for index in audience}
+        for name in peers.keys() - near.keys():
+            del peers[name]
+        for name, other in near.items():
+            if name not in peers:
+                _introduce(member, other, time)
+
+
+def _influence(scenario: Scenario, member: Member) -> Disc:
+    """Robots whose discs are apart neither see nor constrain each other until the next regroup."""
+    limits, position = member.robot.limits, member.plant.position
+    claimed = longest_claim(limits, limits.hold + scenario.period) + 4 * limits.pose_error
+    if member.state is not None and scenario.policy == "certified":
+        center, radius = member.state.promise
+        claimed = max(claimed, abs(center - position) + radius)
+    ahead = growth(limits) * (REGROUP + 2) * scenario.period
+    return Disc(position, max(scenario.sensing_radius / 2, claimed + limits.radius) + ahead)
+
+
+def _overlapping(discs: Sequence[Disc]) -> Iterator[tuple[int, int]]:
+    size = 2 * max(disc.radius for disc in discs)
+    places = [(int(disc.center.real // size), int(disc.center.imag // size)) for disc in discs]
+    cells = defaultdict(list)
+    for index, place in enumerate(places):
+        cells[place].append(index)
+    for index, ((x, y), (center, radius)) in enumerate(zip(places, discs, strict=True)):
+        for cell in product((x - 1, x, x + 1), (y - 1, y, y + 1)):
+            for other in cells.get(cell, ()):
+                if (
+                    other != index
+                    and abs(discs[other].center - center) < radius + discs[other].radius
+                ):
+                    yield index, other
+
+
+def _introduce(member: Member, other: Member, time: float) -> None:
+    roster, now = member.module.roster, member.clock.read(time)
+    roster.enrol(other.robot.name, other.robot.limits)
+    if other.state is not None:
+        roster.hear(other.state, now)
+        peer = roster.peers[other.robot.name]
+        peer.echoed, peer.lead = now, other.clock.read(time) - roster.rate * now
