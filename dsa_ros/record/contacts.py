@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +100,7 @@ class Contacts:
             distance = wall.distance(center, center, enough=2 * (limit + extent))
             nearest = min(nearest, distance)
             anchor, room = center, distance - limit
-            for index, (start, end) in enumerate(zip(path, path[1:], strict=False)):
+            for index, (start, end) in enumerate(pairwise(path)):
                 if abs(start - anchor) <= room and abs(end - anchor) <= room:
                     continue
                 anchor, room = start, wall.distance(start, start) - limit

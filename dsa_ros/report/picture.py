@@ -101,5 +101,7 @@ def _finish(axes: Axes, legend: list[Line2D]) -> None:
     for side in ("top", "right"):
         axes.spines[side].set_visible(False)
     axes.grid(alpha=0.2)
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "ncol": 5}
-    axes.legend(handles=legend, frameon=False, fontsize="small", columnspacing=1.2, **place)
+    above = (0.5, 1.0)
+    axes.legend(
+        handles=legend, loc="lower center", bbox_to_anchor=above, ncol=5, frameon=False, fontsize=9
+    )

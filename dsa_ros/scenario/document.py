@@ -30,6 +30,15 @@ _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^\s#].*", re.MULTILINE)
 _UNDECODED = "\N{REPLACEMENT CHARACTER}"
 
 
+def existing_file(name: str, folder: Path) -> Path | None:
+    """The file at a path as a user typed it, relative to `folder`."""
+    try:
+        path = folder / Path(name).expanduser()  # launch arguments reach us with their ~
+        return path if path.exists() and not path.is_dir() else None
+    except (OSError, RuntimeError):  # too long a name, or ~nobody
+        return None
+
+
 def read_document(path: Path) -> Entry:
     """The file's one YAML document. Raises `InputError`, with the line, if it is not sound."""
     source, text = str(path), read_text(path)
@@ -90,7 +99,7 @@ class _Composer:
         found = None
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
-                entry = Entry(self._value(event, 0, ""), self._source, event.start_mark.line + 1)
+                entry = Entry(self._value(event, 0, ""), self._source, _line(event))
                 if entry.is_null:
                     continue
                 if found:
@@ -134,7 +143,7 @@ class _Composer:
     def _sequence(self, depth: int, key: str) -> LinedList:
         items, events = LinedList(), []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
-            items.lines[len(items)] = event.start_mark.line + 1
+            items.lines[len(items)] = _line(event)
             items.append(self._value(event, depth, key))
             events.append(event)
         # [1,5, 2] would pass for x, y and yaw. Only its uneven commas give it away.
@@ -156,7 +165,7 @@ class _Composer:
             if key in pairs:
                 problem = f"repeats the key of line {pairs.lines[key]}; keep one of the two"
                 raise self._error(event, key, problem)
-            pairs.lines[key] = event.start_mark.line + 1
+            pairs.lines[key] = _line(event)
             pairs[key] = self._value(last := next(self._events), depth, key)
         if "<<" in pairs:
             self._merge(pairs)
@@ -188,7 +197,11 @@ class _Composer:
         return self._error(whole, key, f"{problem}, or `{left}, {right}` for two values")
 
     def _error(self, event: Any, key: str, problem: str) -> InputError:
-        return Entry(None, self._source, event.start_mark.line + 1, key[:80]).error(problem)
+        return Entry(None, self._source, _line(event), key[:80]).error(problem)
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
 
 
 def _touching(left: Any, right: Any) -> bool:

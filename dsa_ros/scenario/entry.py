@@ -8,7 +8,7 @@ import difflib
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from dsa_ros.errors import InputError
@@ -124,6 +124,8 @@ class Entry:
 
     def numbers(self, example: str, *lengths: int) -> list[float]:
         """A list of numbers that has one of these lengths, as `example` shows."""
+        if isinstance(self.data, complex):
+            return replace(self, data=[self.data.real, self.data.imag]).numbers(example, *lengths)
         items = self.items(example)
         if len(items) not in lengths:
             hint = " (decimals take a point, not a comma)" if len(items) > max(lengths) else ""
@@ -131,8 +133,6 @@ class Entry:
         return [item.number() for item in items]
 
     def point(self) -> complex:
-        if isinstance(self.data, complex):
-            return Entry([self.data.real, self.data.imag], self.source, self.line, self.key).point()
         return complex(*self.numbers("[x, y]", 2))
 
     def flag(self) -> bool:

@@ -119,7 +119,7 @@ def _sweep(robot: RobotSpec) -> float:
 
 
 def _barrier_room(offset: complex, velocity: complex, braking: float) -> float:
-    """The distance left once the closing speed is braked away: the braking barrier, in metres."""
+    """The braking barrier in metres: the distance left once the closing speed is gone."""
     closing = max((velocity / offset).real * abs(offset), 0.0) if offset else 0.0
     return abs(offset) - closing**2 / (2 * braking)
 
@@ -139,8 +139,8 @@ def _check_wall(scenario: Scenario, robot: RobotSpec, entry: Entry, wall: Wall) 
                 _at(entry, "waypoints")
                 .items()[index]
                 .error(
-                    f"{robot.name}'s way-point [{point.real:g}, {point.imag:g}] is {where}; keep it "
-                    f"{robot.limits.radius:g} m clear, the robot's radius"
+                    f"{robot.name}'s way-point [{point.real:g}, {point.imag:g}] is {where}; "
+                    f"keep it {robot.limits.radius:g} m clear, the robot's radius"
                 )
             )
 

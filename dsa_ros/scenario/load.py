@@ -8,7 +8,7 @@ from typing import Any
 
 from dsa_ros.errors import InputError
 from dsa_ros.scenario import keys
-from dsa_ros.scenario.document import read_document, read_text
+from dsa_ros.scenario.document import existing_file, read_document, read_text
 from dsa_ros.scenario.entry import Entry, suggest
 from dsa_ros.scenario.layout import check_layout, random_starts
 from dsa_ros.scenario.model import Fault, Link, RobotSpec, Scenario
@@ -60,14 +60,9 @@ def parse_scenario(
 def find_scenario(source: str | os.PathLike[str]) -> Path:
     """The file that a path or a shipped name stands for. A file of that name comes first."""
     name, scenarios = os.fspath(source), shipped("scenarios")
-    path = os.path.expanduser(name)
-    if os.path.isdir(path) or not os.path.exists(path):
-        if name in scenarios:
-            return scenarios[name]
-        if os.path.isdir(path):
-            raise InputError(f"{name} is a folder; name a scenario's YAML file")
-        raise InputError(f"{name}: no such file or shipped scenario; {suggest(name, scenarios)}")
-    return Path(path)
+    if path := existing_file(name, Path()) or scenarios.get(name):
+        return path
+    raise InputError(f"{name}: neither a file nor a shipped scenario; {suggest(name, scenarios)}")
 
 
 def is_microgrid(source: str | os.PathLike[str]) -> bool:
@@ -91,7 +86,7 @@ def _parse(
     if _is_microgrid(document):
         raise document.error("this is a microgrid, not a fleet of robots; run it with `dsa sim`")
     top = document.mapping(keys.TOP_LEVEL)
-    fleet = {"name": name} | keys.read_keys(top, keys.FLEET)
+    fleet: dict[str, Any] = {"name": name} | keys.read_keys(top, keys.FLEET)
     link = {}
     if "link" in top and not top["link"].is_null:
         link = keys.read_keys(top["link"].mapping(keys.LINK), keys.LINK)

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from dsa_ros.scenario.document import read_document
+from dsa_ros.scenario.document import existing_file, read_document
 from dsa_ros.scenario.entry import Entry, suggest
 from dsa_ros.scenario.keys import SETTINGS, read_keys
 from dsa_ros.share import share_dir
@@ -25,7 +25,7 @@ def read_profile(model: Entry, folder: Path, chain: tuple[Path, ...] = ()) -> di
     that differ under some ROS distribution.
     """
     path = _find(model, folder)
-    if path in chain or len(chain) > 16:
+    if path in chain:
         raise model.error(f"the profile {path.name} extends itself; remove this line")
     entries = read_document(path).mapping((*SETTINGS, "model", "distros"))
     settings = {}
@@ -46,10 +46,9 @@ def _find(model: Entry, folder: Path) -> Path:
     if "/" not in name and not name.endswith((".yaml", ".yml")):
         hint = suggest(name, profiles)
         raise model.error(f"{name[:80]!r} is neither a shipped profile nor a .yaml path; {hint}")
-    path = os.path.normpath(folder / os.path.expanduser(name))
-    if not os.path.isfile(path):
-        raise model.error(f"there is no profile at {path}; paths start from the file's own folder")
-    return Path(path)
+    if path := existing_file(name, folder):
+        return path.resolve()
+    raise model.error(f"there is no file {folder / name}; paths start from this file's folder")
 
 
 def _settings(entries: dict[str, Entry]) -> dict[str, Any]:

@@ -120,12 +120,12 @@ def _pick(settings: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]
 def _build(model: str, settings: Mapping[str, Any], period: float) -> RobotSpec:
     wheels = _wheels(settings) if "wheel_separation" in settings else None
     radius = max(settings.get("radius", 0), settings.get("min_distance", 0) / 2) or _POINT_RADIUS
-    deadlines = {
+    deadlines: dict[str, Any] = {
         "command_timeout": 2 * period,
         "watchdog_delay": 0.1 if wheels else 0.05,
         "pose_timeout": 0.25,
     }
-    limits = deadlines | _pick(settings, keys.LIMITS) | {"radius": radius, "wheels": wheels}
+    limits = deadlines | _pick(settings, keys.LIMITS) | {"radius": radius}
     driver = _pick(settings, keys.DRIVER)
     twist = driver.get("cmd_vel_type", "twist")
     if "cmd_vel_topic" in driver:
@@ -136,7 +136,7 @@ def _build(model: str, settings: Mapping[str, Any], period: float) -> RobotSpec:
     } | _pick(settings, keys.SOFTWARE)
     return RobotSpec(
         name="",
-        limits=Limits(**limits),
+        limits=Limits(**limits, wheels=wheels),
         start=0j,
         model=model,
         driver=Driver(**driver),
