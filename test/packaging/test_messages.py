@@ -1,0 +1,53 @@
+"""Building the interface package, on a small message of the test's own."""
+
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+
+from dsa_ros.errors import InputError
+from dsa_ros.interfaces import build_messages
+from dsa_ros.share import share_dir
+
+ROUND_TRIP = """
+import sys
+sys.path.insert(0, sys.argv[1])
+from rclpy.serialization import deserialize_message, serialize_message
+from dsa_msgs.msg import Probe
+print(deserialize_message(serialize_message(Probe(depth=2.5)), Probe).depth)
+"""
+
+
+@pytest.fixture
+def sources(tmp_path):
+    folder = tmp_path / "msg"
+    shutil.copytree(share_dir() / "msg", folder, ignore=shutil.ignore_patterns("*.msg"))
+    (folder / "Probe.msg").write_text("float64 depth\n")
+    return folder
+
+
+@pytest.mark.skipif(find_spec("rosidl_adapter") is None, reason="needs ROS 2")
+def test_messages_work_in_any_prefix_and_are_rebuilt_only_after_a_change(sources, tmp_path, capsys):
+    prefix = tmp_path / "prefix"
+    site_packages = prefix / "lib/site-packages"
+    build_messages(sources, prefix, site_packages)
+    assert "Building" in capsys.readouterr().err
+    command = [sys.executable, "-c", ROUND_TRIP, site_packages]
+    assert subprocess.check_output(command, text=True) == "2.5\n"
+
+    build_messages(sources, prefix, site_packages)
+    assert capsys.readouterr().err == ""
+
+    (sources / "Probe.msg").write_text("float64 Depth\n")
+    with pytest.raises(InputError, match=r"(?s)did not build.*Depth"):
+        build_messages(sources, prefix, site_packages)
+    assert subprocess.check_output(command, text=True) == "2.5\n"
+
+
+def test_missing_build_tools_are_named_with_their_install_command(sources, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.delenv("CXX", raising=False)
+    with pytest.raises(InputError, match=r"sudo apt install cmake make g\+\+"):
+        build_messages(sources, tmp_path, tmp_path)

@@ -1,0 +1,103 @@
+"""Which parts of dsa_ros may import which, and which libraries."""
+
+import ast
+import graphlib
+import sys
+from pathlib import Path
+
+import pytest
+
+import dsa_ros
+
+PACKAGE = Path(dsa_ros.__file__).resolve().parent
+COMMON = {"errors", "share"}
+PARTS = {
+    "errors": set(),
+    "share": set(),
+    "interfaces": COMMON,
+    "safety": set(),
+    "simplex": {"errors"},
+    "scenario": COMMON | {"safety"},
+    "plants": {"safety", "scenario"},
+    "controllers": {"errors", "safety", "scenario"},
+    "baseline": {"controllers", "safety", "scenario", "simplex"},
+    "robot": {"errors", "baseline", "controllers", "safety", "scenario", "simplex"},
+    "record": {"errors", "scenario"},
+    "sim": {"errors", "controllers", "plants", "record", "robot", "safety", "scenario"},
+    "report": COMMON | {"record", "scenario"},
+    "microgrid": COMMON | {"record", "report", "scenario", "sim", "simplex"},
+    "studies": COMMON | {"microgrid", "record", "report", "scenario", "sim"},
+    "gazebo": {"errors", "safety", "scenario"},
+    "nodes": {"errors", "controllers", "gazebo", "plants", "record", "robot", "safety", "scenario"},
+    "bringup": COMMON | {"gazebo", "interfaces", "record", "report", "scenario"},
+}
+PARTS["cli"] = set(PARTS)
+
+ROS = {"rclpy", "dsa_msgs", "builtin_interfaces", "rcl_interfaces", "std_srvs"}
+ROS |= {f"{kind}_msgs" for kind in ("diagnostic", "geometry", "nav", "rosgraph", "std")}
+ROS |= {"visualization_msgs", "tf_transformations", "transforms3d"}
+LIBRARIES = {  # beyond the standard library; a part that is not listed uses none
+    "simplex": {"daqp", "numpy", "qpsolvers"},
+    "scenario": {"yaml"},
+    "baseline": {"numpy"},
+    "record": {"numpy", "tqdm"},
+    "sim": {"tqdm"},
+    "microgrid": {"cvxpy", "matplotlib", "numpy", "scipy", "tqdm"},
+    "report": {"matplotlib", "numpy", "rosbags", "tqdm"},
+    "studies": {"matplotlib", "numpy", "tqdm"},
+    "gazebo": {"yaml"},
+    "nodes": ROS | {"tqdm"},
+    "bringup": {"launch", "launch_ros", "tqdm"},
+    "cli": {"tqdm"},
+}
+
+
+def imported_modules(source):
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = "." * node.level + (node.module or "")
+            yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+def forbidden_imports(part, source):
+    def allowed(module):
+        top, *rest = module.split(".")
+        if top == "dsa_ros":
+            return not rest or rest[0] in {part, *PARTS[part]}
+        return top in sys.stdlib_module_names or top in LIBRARIES.get(part, ())
+
+    return [module for module in imported_modules(source) if not allowed(module)]
+
+
+def files_of(part):
+    return [*PACKAGE.glob(f"{part}.py"), *PACKAGE.glob(f"{part}/**/*.py")]
+
+
+@pytest.mark.parametrize("part", PARTS)
+def test_part_imports_only_what_it_may(part):
+    found = {file.name: forbidden_imports(part, file.read_text()) for file in files_of(part)}
+    assert {name: modules for name, modules in found.items() if modules} == {}
+
+
+def test_every_part_has_a_rule():
+    parts = {Path(file.relative_to(PACKAGE).parts[0]).stem for file in PACKAGE.rglob("*.py")}
+    assert parts - {"__init__"} <= set(PARTS)
+
+
+def test_rules_allow_no_cycle():
+    assert set(graphlib.TopologicalSorter(PARTS).static_order()) == set(PARTS)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "import numpy",
+        "from dsa_ros import robot",
+        "from ..robot import decision",
+        "def late():\n    from rclpy.node import Node",
+    ],
+)
+def test_check_sees_a_forbidden_import(source):
+    assert forbidden_imports("safety", source)
