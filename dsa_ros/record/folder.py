@@ -12,6 +12,7 @@ TRAJECTORY = "trajectory.csv"
 EVENTS = "events.csv"
 VIOLATIONS = "violations.csv"
 SUMMARY = "summary.json"  # written last, so a run that was killed has none
+NOTES = "notes.txt"  # optional: a line for each caveat that a report must show
 PICTURE = "run.png"
 PAGE = "report.html"
 

@@ -61,6 +61,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def subject(scenario: Scenario) -> str:
+    """What ran, in a few words."""
+    return f"{scenario.name}, {counted(len(scenario.robots), 'robot')}, policy {scenario.policy}"
+
+
+def share_figure(summary: Summary) -> tuple[str, str, str]:
+    switches = f"{summary.switches:,} switch{'' if summary.switches == 1 else 'es'}"
+    return "Baseline share", f"{summary.baseline_share * 100:.1f} %", switches
+
+
 def figures(summary: Summary, scenario: Scenario) -> list[tuple[str, str, str]]:
     """The headline figures, each as a label, a value and a remark."""
     rows = []
@@ -74,8 +84,7 @@ def figures(summary: Summary, scenario: Scenario) -> list[tuple[str, str, str]]:
         least, most = sum(radii[:2]), sum(radii[-2:])
         limit = f"limit {least:g} m" if least == most else f"limits {least:g} to {most:g} m"
         rows.append(("Least distance", f"{summary.min_distance:.4f} m", limit))
-    switches = f"{summary.switches:,} switch{'' if summary.switches == 1 else 'es'}"
-    rows.append(("Baseline share", f"{summary.baseline_share * 100:.1f} %", switches))
+    rows.append(share_figure(summary))
     if summary.infeasible_steps:
         rows.append(("Infeasible steps", f"{summary.infeasible_steps:,}", "of the baseline"))
     return rows
@@ -83,6 +92,5 @@ def figures(summary: Summary, scenario: Scenario) -> list[tuple[str, str, str]]:
 
 def describe(summary: Summary, scenario: Scenario) -> str:
     """The summary as a few lines for a terminal, verdict first."""
-    fleet = f"{scenario.name}, {counted(summary.robots, 'robot')}, policy {scenario.policy}"
     rows = [f"  {label:<17}{value} ({note})" for label, value, note in figures(summary, scenario)]
-    return "\n".join([f"{summary.verdict} ({fleet})", *rows])
+    return "\n".join([f"{summary.verdict} ({subject(scenario)})", *rows])

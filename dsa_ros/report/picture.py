@@ -8,7 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from dsa_ros.record.reader import Run
-from dsa_ros.report.series import kept_frames, least_between, modes_between, separation
+from dsa_ros.record.summary import subject
+from dsa_ros.report.series import kept_frames, least_between, separation
 from dsa_ros.scenario.model import Circle, Scenario
 
 # In the order of MODES. Red and blue are the paper's.
@@ -27,7 +28,7 @@ def draw_run(run: Run) -> Figure:
     else:
         left = figure.subplots()
     draw_paths(left, run)
-    title = f"{run.scenario.name[:60]}, policy {run.scenario.policy}. {run.summary.verdict}"
+    title = f"{run.summary.verdict} ({subject(run.scenario)[-90:]})"
     figure.suptitle(title.replace("$", r"\$"), color=_INK, fontweight="bold")
     return figure
 
@@ -37,7 +38,7 @@ def draw_paths(axes: Axes, run: Run) -> None:
     kept = kept_frames(len(run.times), _POINTS // len(robots))
     points = np.stack([run.positions[kept].real, run.positions[kept].imag], axis=-1)
     steps = np.stack([points[:-1], points[1:]], axis=2)  # step × robot × end × (x, y)
-    modes = modes_between(run.modes, kept)[:-1]
+    modes = run.modes[kept[:-1]]
     width = 1.8 if len(robots) <= 32 else 0.6
     legend = []
     for code, (colour, label) in enumerate(zip(COLOURS, LABELS, strict=True)):

@@ -56,9 +56,3 @@ def least_between(values: Floats, kept: NDArray[np.intp]) -> Floats:
     """The least value from each kept frame up to the next, so that thinning hides no dip."""
     least: Floats = np.minimum.reduceat(values, kept, axis=0)
     return least
-
-
-def modes_between(modes: NDArray[np.uint8], kept: NDArray[np.intp]) -> NDArray[np.uint8]:
-    """The most severe mode from each kept frame up to the next."""
-    severest: NDArray[np.uint8] = np.maximum.reduceat(modes, kept, axis=0)
-    return severest

@@ -1,0 +1,138 @@
+"""What a page shows, gathered from a fleet's or a microgrid's run folder."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsa_ros.errors import InputError
+from dsa_ros.record.contacts import Violation
+from dsa_ros.record.folder import NOTES, SUMMARY, TRAJECTORY
+from dsa_ros.record.reader import MODES, Event, read_run, read_table
+from dsa_ros.record.summary import Summary, counted, figures, read_summary, share_figure, subject
+from dsa_ros.report.series import Floats, separation
+from dsa_ros.scenario.model import Circle, Scenario
+
+_MICROGRID_HEADER = "t,node,theta,omega,v,mode"
+_KILLED = (
+    "This run was killed, or is still going. Its figures are worked out from the frames that it "
+    "has written."
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Content:
+    subject: str
+    summary: Summary
+    figures: list[tuple[str, str, str]]
+    notes: list[str]
+    names: list[str]
+    times: Floats  # frame
+    modes: NDArray[np.uint8]  # frame × name
+    events: list[Event]
+    violations: list[Violation]
+    label: str  # of the quantity that must stay within its limits
+    values: Floats  # frame × name
+    limits: tuple[float, float | None]
+    positions: NDArray[np.complex128] | None = None  # frame × name
+    floor: dict[str, Any] | None = None  # bodies, way-points and walls
+
+
+def read_content(folder: Path) -> Content:
+    try:
+        with (folder / TRAJECTORY).open(encoding="utf-8-sig", errors="replace") as file:
+            header = file.readline(100).strip()
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot read it: {error.strerror}") from None
+    return _microgrid(folder) if header == _MICROGRID_HEADER else _fleet(folder)
+
+
+def _fleet(folder: Path) -> Content:
+    run = read_run(folder)
+    scenario = run.scenario
+    label, limit, values = separation(run)
+    notes = [_KILLED] if run.killed else []
+    if (folder / NOTES).is_file():
+        notes += (folder / NOTES).read_text(encoding="utf-8", errors="replace").splitlines()
+    return Content(
+        subject=subject(scenario),
+        summary=run.summary,
+        figures=figures(run.summary, scenario),
+        notes=notes,
+        names=[robot.name for robot in scenario.robots],
+        times=run.times,
+        modes=run.modes,
+        events=run.events,
+        violations=run.violations,
+        label=label,
+        values=values,
+        limits=(limit, None),
+        positions=run.positions,
+        floor=_floor(scenario),
+    )
+
+
+def _microgrid(folder: Path) -> Content:
+    table, summary = read_table(folder / TRAJECTORY, _MICROGRID_HEADER), read_summary(folder)
+    if summary is None:
+        raise InputError(f"{folder} has no {SUMMARY}, which holds the voltage limits; run it again")
+    stored = json.loads((folder / SUMMARY).read_bytes())
+    try:
+        low, high = map(float, stored["voltage_limits"])
+        extremes = f"{stored['min_voltage']:+.3f} to {stored['max_voltage']:+.3f}"
+        about = f"microgrid, {counted(summary.robots, 'inverter')}, policy {stored['policy']}"
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{folder / SUMMARY}: not a microgrid's summary ({error!r})") from None
+    times, names, voltages = table.times.tolist(), table.names, table.values[..., 2]
+    events = []
+    for frame, node in _changes(table.modes, before=len(MODES)):
+        mode = MODES[table.modes[frame, node]]
+        events.append(Event(times[frame], names[node], mode, "near its barrier" * (mode != "AC")))
+    outside = (voltages < low) | (voltages > high)
+    return Content(
+        subject=about,
+        summary=summary,
+        figures=[
+            ("Voltage, p.u.", extremes, f"limits {low:+g} to {high:+g}"),
+            share_figure(summary),
+        ],
+        notes=[],
+        names=names,
+        times=table.times,
+        modes=table.modes,
+        events=events,
+        violations=[
+            Violation(times[frame], names[node], "its voltage limit")
+            for frame, node in _changes(outside, before=False)
+            if outside[frame, node]
+        ],
+        label="Voltage from nominal (p.u.)",
+        values=voltages,
+        limits=(low, high),
+    )
+
+
+def _changes(states: NDArray[Any], before: object) -> list[list[int]]:
+    """The frame and column of each state that differs from the one before it."""
+    previous = np.vstack([np.full_like(states[:1], before), states[:-1]])
+    changes: list[list[int]] = np.argwhere(states != previous).tolist()
+    return changes
+
+
+def _floor(scenario: Scenario) -> dict[str, Any]:
+    def pairs(points: tuple[complex, ...]) -> list[tuple[float, float]]:
+        return [(point.real, point.imag) for point in points]
+
+    shapes = scenario.obstacles
+    return {
+        "radii": [robot.limits.radius for robot in scenario.robots],
+        "waypoints": [pairs(robot.waypoints) for robot in scenario.robots],
+        "fence": pairs(scenario.fence or ()),
+        "circles": [
+            (s.center.real, s.center.imag, s.radius) for s in shapes if isinstance(s, Circle)
+        ],
+        "polygons": [pairs(shape) for shape in shapes if not isinstance(shape, Circle)],
+    }
