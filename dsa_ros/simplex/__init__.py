@@ -7,7 +7,7 @@ baseline controller read nothing else, so they serve every plant and can run in 
 from dsa_ros.simplex.agent import Agent
 from dsa_ros.simplex.barrier import LieDerivative, PairwiseBarrier, Plant, UnaryBarrier
 from dsa_ros.simplex.baseline import BaselineController
-from dsa_ros.simplex.inputs import Ball, Box, InputSet, Vector
+from dsa_ros.simplex.inputs import Ball, Box, InputSet, Matrix, Vector
 from dsa_ros.simplex.switching import DecisionModule
 
 __all__ = [
@@ -18,6 +18,7 @@ __all__ = [
     "DecisionModule",
     "InputSet",
     "LieDerivative",
+    "Matrix",
     "PairwiseBarrier",
     "Plant",
     "UnaryBarrier",
