@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _from_bag(args: argparse.Namespace) -> Path:
-    from dsa_ros.record.bag import convert_bag
+    from dsa_ros.report.bag import convert_bag
     from dsa_ros.scenario import load_scenario
 
     return convert_bag(args.path, load_scenario(args.scenario) if args.scenario else None, args.out)

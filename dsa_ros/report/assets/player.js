@@ -4,9 +4,9 @@ const slider = Object.assign(element("time"), { min: begin, max: end });
 
 function seek(time) {
   slider.value = view.time = clamp(time, begin, end);
+  drawStage();
   element("clock").value = `${view.time.toFixed(2)} s`;
   element("cursor").style.left = `${timeToX(view.time, element("plots").clientWidth)}px`;
-  drawStage();
 }
 
 function drawAll() {

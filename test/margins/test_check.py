@@ -1,0 +1,109 @@
+"""`dsa check`: its figures against hand sums, and its promises against the simulator."""
+
+import pytest
+import yaml
+
+from dsa_ros.cli.main import main
+from dsa_ros.margins.cautions import cautions
+from dsa_ros.margins.costs import margins
+from dsa_ros.scenario import load_scenario, parse_scenario
+from dsa_ros.sim import simulate
+
+MODELS = ["point", "turtlebot3_burger"]
+
+
+def fleet(*robots, **top):
+    named = [{"name": f"r{n}", **robot} for n, robot in enumerate(robots)]
+    return {**top, "robots": named}
+
+
+@pytest.fixture
+def check(tmp_path, capsys):
+    def run(mapping):
+        (tmp_path / "fleet.yaml").write_text(yaml.safe_dump(mapping))
+        status = main(["check", str(tmp_path / "fleet.yaml")])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+@pytest.mark.parametrize("name", ["waypoint", "paper_waypoint", "flocking", "microgrid"])
+def test_shipped_scenarios_pass_without_a_warning(name, capsys):
+    assert main(["check", name]) == 0
+    assert "warning" not in capsys.readouterr().out
+
+
+def test_each_delay_costs_the_distance_driven_in_it():
+    scenario = load_scenario("waypoint")
+    limits = scenario.robots[0].limits
+    costs = {cost.cause: cost.metres for cost in margins(scenario.robots[0], scenario).ahead}
+    assert costs["braking"] == pytest.approx(limits.max_speed**2 / (2 * limits.max_accel))
+    for delay in ("lag", "command_timeout", "watchdog_delay", "pose_delay"):
+        assert costs[delay] == pytest.approx(limits.max_speed * getattr(limits, delay))
+    assert costs["pose_error"] == limits.pose_error
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_stated_gaps_are_those_that_a_robot_passes(model):
+    def passes(gap):
+        posts = [[[0, y * gap / 2], [0.1, y * gap / 2], [0.1, y], [0, y]] for y in (1, -1)]
+        mapping = fleet({"start": [-0.5, 0.1], "waypoints": [[0.6, 0]]}, model=model, duration=12)
+        fence = [[-1, -0.9], [1, -0.9], [1, 0.9], [-1, 0.9]]
+        summary = simulate(parse_scenario({**mapping, "obstacles": posts, "fence": fence}), 0)
+        return summary.exit_status == 0
+
+    scenario = parse_scenario(fleet({"start": [0, 0]}, model=model))
+    found = margins(scenario.robots[0], scenario)
+    assert passes(1.05 * found.usual_gap)
+    assert not passes(0.99 * found.least_gap)
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("apart", "leaves"), [(0.29, False), (0.45, True)])
+def test_starts_get_a_warning_if_they_cannot_be_left(model, apart, leaves):
+    first = {"start": [0, 0], "waypoints": [[0.3, -0.3]]}
+    second = {"start": [0, apart], "waypoints": [[0.3, apart + 0.3]]}
+    scenario = parse_scenario(fleet(first, second, model=model, duration=10), delay=0.3)
+    assert (simulate(scenario, 0).exit_status == 0) == leaves
+    assert any("too close to leave" in line for line in cautions(scenario)) != leaves
+
+
+APART = ({"start": [0, 0], "waypoints": [[2, 0]]}, {"start": [0, 1], "waypoints": [[2, 0.3]]})
+
+
+@pytest.mark.parametrize(
+    ("top", "expected"),
+    [
+        ({"policy": "off"}, "protects nothing"),
+        ({"sensing_radius": 0.2}, "too late to brake"),
+        ({"duration": 5}, "r0's route takes 9.5 s"),
+        ({"pose_drift": 0.05}, "r0 and r1 end 0.300 m apart"),
+        ({"pose_error": 0.1, "obstacles": [{"center": [2, -0.2], "radius": 0.1}]}, "obstacles[0]"),
+    ],
+)
+def test_a_likely_disappointment_is_a_warning_and_no_error(check, top, expected):
+    assert "warning" not in check(fleet(*APART))[1]
+    status, text = check(fleet(*APART, **top))
+    assert status == 0
+    assert any(line.startswith("warning") and expected in line for line in text.splitlines())
+
+
+def test_odometry_drift_is_explained_for_each_kind_of_rover(check):
+    robots = [{"start": [0, y], "waypoints": [[10, y]]} for y in range(3)]
+    robots[1] |= {"pose_drift": 0.02}
+    robots[2] |= {"pose_source": "mocap"}
+    _, text = check(fleet(*robots, model="turtlebot3_burger"))
+    uncovered, covered, tracked = text.split("\n\n")[1:4]
+    assert "drift is not covered" in uncovered
+    assert "0.200 m after 10.0 m" in covered
+    assert "drift" not in tracked
+
+
+@pytest.mark.parametrize(
+    ("top", "expected"),
+    [({"max_sped": 1}, "fleet.yaml:1: max_sped"), ({"controller": "no.such:Class"}, "PYTHONPATH")],
+)
+def test_a_wrong_scenario_gives_status_2_and_one_line(check, top, expected):
+    status, text = check(fleet(*APART, **top))
+    assert (status, text.count("\n")) == (2, 1)
+    assert expected in text
