@@ -26,7 +26,7 @@ PARTS = {
     "sim": {"errors", "controllers", "plants", "record", "robot", "safety", "scenario"},
     "report": COMMON | {"record", "scenario"},
     "microgrid": COMMON | {"record", "report", "scenario", "sim", "simplex"},
-    "studies": COMMON | {"microgrid", "record", "report", "scenario", "sim"},
+    "studies": COMMON | {"microgrid", "record", "report", "robot", "scenario", "sim"},
     "gazebo": {"errors", "safety", "scenario"},
     "nodes": {"errors", "controllers", "gazebo", "plants", "record", "robot", "safety", "scenario"},
     "bringup": COMMON | {"gazebo", "interfaces", "record", "report", "scenario"},

@@ -44,7 +44,7 @@ class Condition:
 
 def scales(microgrid: Microgrid) -> Vector:
     """The polynomials' variables are the states divided by these, so all are of size 1."""
-    return np.array(microgrid.limits.upper) / 2 - np.array(microgrid.limits.lower) / 2
+    return np.asarray(np.subtract(microgrid.limits.upper, microgrid.limits.lower) / 2)
 
 
 def variables(microgrid: Microgrid, indices: Sequence[int] = OWN) -> list[Polynomial]:

@@ -1,0 +1,1 @@
+"""The paper's three studies. Each draws its figure and sets its findings beside the paper's."""
