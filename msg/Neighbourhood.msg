@@ -1,0 +1,21 @@
+# One tick's view, from the decision module to a controller. Vectors are in the shared frame.
+float64 tick       # when the tick began, on the robot's clock
+float64 pose_time
+float64 x
+float64 y
+float64 vx
+float64 vy
+float64 yaw
+float64 turn
+bool has_goal
+float64 goal_x
+float64 goal_y
+bool finished      # it has visited all its way-points
+float64 intent_vx  # for the baseline: the velocity that the advanced controller is after
+float64 intent_vy
+
+# For each name, a row of: x, y, vx, vy, radius, reach x, reach y, reach radius, parked, lane x,
+# lane y. Python converts one array many times faster than a message for each neighbour.
+string[] names
+float64[] rows
+int64[] ranks
