@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from dsa_ros.baseline.dodge import dodge
+from dsa_ros.baseline.dodge import dodge, P
+from dsa_ros.baseline.swirl import swirl
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.baseline.lanes import Headway, Lanes
 from dsa_ros.baseline.navigator import Navigator
@@ -48,7 +49,7 @@ class Avoid:
         if self._stuck and not view.finished:
             lane = navigator.point_along(here, self._headway.lane_length)
             return advice._replace(detour=True, lane=lane, rank=self._lanes.rank)
-        return advice._replace(detour=len(navigator.route) > 1)
+        return advice._replace(detour=advice.detour or len(navigator.route) > 1)
 
     def _make_way(self, view: View) -> Advice:
         here, lanes = view.pose.position, self._lanes.binding(view)
@@ -64,9 +65,11 @@ class Avoid:
     def _drive(self, view: View, preferred: complex, horizon: float) -> Advice:
         pose, spacing, top = view.pose, self._spacing, self._limits.max_speed
         walls = self._near_walls(pose.position, 2 * spacing.stopping_time)
-        velocity = (
-            dodge(view, preferred, horizon, spacing, walls) if preferred and horizon else preferred
-        )
+        velocity, circling = preferred, False
+        if preferred and horizon:
+            turned = swirl(view, preferred, horizon, spacing)
+            circling = turned != preferred
+            velocity = dodge(view, turned, min(horizon, P["dh"]), spacing, walls)
         bounds = speed_bounds(view, spacing, walls, top)
         slowed = least_change(velocity, bounds, self._solver)
         if slowed is None:
@@ -75,7 +78,7 @@ class Avoid:
         if self._limits.wheels is not None:
             twist = self._steering.twist(slowed, pose)
             proposal = twist._replace(speed=forward_limit(pose.heading, bounds, twist.speed))
-        return Advice(view.time, proposal)
+        return Advice(view.time, proposal, detour=circling)
 
     def _near_walls(self, here: complex, seconds: float) -> list[Wall]:
         near = self._spacing.wall + seconds * self._limits.max_speed

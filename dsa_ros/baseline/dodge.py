@@ -9,10 +9,7 @@ from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
 from dsa_ros.safety.geometry import Wall
 
-import os
-
-P = dict(left=0.3, slow=0.5, coll=2.0, smooth=0.2, share=0.0, soft=0.3, ang=0.0, lag=0.0)
-P.update(eval(os.environ.get("TUNE", "{}")))
+from dsa_ros.baseline.dodge_p import P
 
 _TURNS = np.radians([4, 9, 15, 22, 30, 40, 52, 66, 82, 100, 125, 155])
 _BEARINGS = np.exp(1j * np.concatenate([[0.0], -_TURNS, _TURNS]))

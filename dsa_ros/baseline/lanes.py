@@ -13,7 +13,9 @@ from dsa_ros.controllers.interface import Neighbour, View
 from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
-PATIENCE = 2.0  # s without headway before a robot asks for a lane
+from dsa_ros.baseline.dodge import P
+
+PATIENCE = P["pat"]  # s without headway before a robot asks for a lane
 LONGEST_REQUEST = 30.0  # s; then it starts afresh
 LANE_LENGTH = 10.0  # robot radii
 BEARINGS = [cmath.rect(1.0, math.tau * step / 16) for step in range(16)]

@@ -4,7 +4,9 @@ from dsa_ros.controllers.interface import Neighbour
 from dsa_ros.safety.claims import longest_claim
 from dsa_ros.scenario.model import RobotSpec
 
-CUSHION = 0.25  # of the longest claim, kept free beyond what the rule asks
+from dsa_ros.baseline.dodge_p import P
+
+CUSHION = P["cush"]  # of the longest claim, kept free beyond what the rule asks
 
 
 class Spacing:
@@ -14,7 +16,9 @@ class Spacing:
         self.least = limits.radius + limits.pose_error + limits.tracking_error  # to a wall, at rest
         self.cushion = min(CUSHION * longest, limits.radius / 4)
         self.wall = self.least + self.cushion
-        self.stopping_time = longest / limits.max_speed + period  # claim length per unit of speed
+        # A claim's length per unit of speed, going straight.
+        braking = limits.max_speed / (2 * limits.max_accel)
+        self.stopping_time = limits.pose_delay + limits.hold + braking + P["st"] * period
 
     def passing(self, other: Neighbour) -> float:
         """From the centre of the other's reach."""

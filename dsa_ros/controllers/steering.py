@@ -50,13 +50,17 @@ class Steering:
         """The proposal's command, then versions of it that claim less ground."""
         yield self.command(proposal, pose)
         accel, speed, turn, _ = self.command(proposal, pose)
-        for share in (0.5, 0.2, 0.0):
+        for share in (0.5, 0.0, -0.4):
             if self._limits.wheels is None:
-                yield Command(accel * share)
+                braking = clip(pose.velocity / self.response, self._limits.max_accel)
+                yield Command(share * (accel if share > 0 else braking))
             else:
                 kept = min(speed, 0.9 * pose.speed, key=abs)
                 yield self.command(
-                    Twist(kept + share * (speed - kept), turn * (1 + share) / 2), pose
+                    Twist(
+                        kept + share * (speed - kept if share > 0 else kept), turn * (1 + share) / 2
+                    ),
+                    pose,
                 )
 
     def twist(self, velocity: complex, pose: Pose) -> Twist:

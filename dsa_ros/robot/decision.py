@@ -17,9 +17,10 @@ from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.neighbours import neighbours
 from dsa_ros.robot.policies import make_guard, make_switch
 from dsa_ros.safety.command import STOP, Command
-from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.guard import PARKED
 from dsa_ros.safety.mux import Decision
 from dsa_ros.safety.pose import PoseGate
+from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
 from dsa_ros.safety.state import State
@@ -53,13 +54,14 @@ class DecisionModule:
         self._request: Request | None = None
         self._choice: tuple[Mode, Command] = ("STOP", STOP)
         self._why = Verdict("starting")
+        self._heading_for = 0j
         self._park = False
 
     def observe(self, now: float) -> View | None:
         self._now, self._view, self._request, self._choice = now, None, None, ("STOP", STOP)
-        self._park = self.guard.parked
+        self._park, self._heading_for = self.guard.parked, 0j
         ban = self.guard.begin(now)
-        if self.halt or (ban and ban.cause != "parked"):
+        if self.halt or (ban and ban is not PARKED):
             self._why = Verdict(self.halt) if self.halt or not ban else ban
         elif (pose := self.poses.last) is not None:
             radius, as_printed = self._scenario.sensing_radius, self._scenario.policy == "paper"
@@ -77,6 +79,7 @@ class DecisionModule:
             self._why = Verdict(f"advanced controller {answer.trouble or 'not finite'}")
             return None
         intent = self._steering.intent(answer.proposal, view.pose)
+        self._heading_for = intent if view.goal is None else view.goal - view.pose.position
         self._why = self._switch.objection(view, intent)
         self._park = not self._why.cause and self._finished(view, intent)
         if self.guard.parked:
@@ -144,7 +147,7 @@ class DecisionModule:
         steered = self._robot.controller == "external"  # it may want to turn on the spot
         return resting and view.goal is None and view.finished and not steered
 
-    def _state(self, promise: Disc | None, advice: Advice | None) -> State | None:
+    def _state(self, promise: Promise | None, advice: Advice | None) -> State | None:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
@@ -161,8 +164,9 @@ class DecisionModule:
             echoes=roster.echoes(),
             position=pose.position,
             velocity=0j if blind else pose.velocity,
-            lane=advice.lane if advice else 0j,
+            lane=advice.lane if advice and advice.rank else pose.position + self._heading_for,
             rank=advice.rank if advice else 0,
+            spare=guard.spare,
         )
 
 

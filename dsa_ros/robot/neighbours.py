@@ -25,7 +25,7 @@ def neighbours(
         age = now - peer.heard
         center, radius = state.position, 0.0
         if peer.lead < math.inf and (reach := roster.reach(peer, now)):
-            center, radius = reach.center, reach.radius
+            center, radius = reach.center, reach.radius - state.spare
             # The bound counts a round trip and the arrival time none, so split the difference.
             age = (age + roster.age(peer, state.stamp, now)) / 2
         there = state.position + state.velocity * min(age, LONGEST_GUESS) * extrapolate

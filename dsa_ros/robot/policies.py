@@ -8,9 +8,9 @@ from dsa_ros.controllers.interface import View
 from dsa_ros.robot.paper import PaperPolicy
 from dsa_ros.robot.world import walls
 from dsa_ros.safety.command import STOP, Command
-from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.guard import Guard
 from dsa_ros.safety.pose import PoseGate
+from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
 from dsa_ros.scenario.model import RobotSpec, Scenario
@@ -23,6 +23,7 @@ class Unguarded:
     """Stands where the guard would be under `paper` and `off`: only a bad pose stops the robot."""
 
     parked = waiting = False
+    spare = 0.0
 
     def __init__(self, poses: PoseGate) -> None:
         self._poses = poses
@@ -37,8 +38,8 @@ class Unguarded:
     def brake(self) -> Command:
         return STOP
 
-    def finish(self, park: bool) -> Disc | None:
-        return Disc(0j, 0.0) if self._poses.last else None
+    def finish(self, park: bool) -> Promise | None:
+        return Promise(0j, 0.0) if self._poses.last else None
 
 
 def make_guard(

@@ -68,6 +68,15 @@ class Hull:
         """Radius of the least disc about `center` that holds the hull."""
         return max([abs(point - center) for point in self.points]) + self.pad
 
+    def inside(self, disc: Disc) -> bool:
+        return self.extent(disc.center) <= disc.radius
+
+    def bounds(self) -> Disc:
+        """A small disc that holds the hull."""
+        first = self.points[0]
+        center = (first + max(self.points, key=lambda point: abs(point - first))) / 2
+        return Disc(center, self.extent(center))
+
     def nearest(self, point: complex) -> complex:
         """The point of the unpadded hull that is nearest to `point`."""
         edges = self._edges()

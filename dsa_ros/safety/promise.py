@@ -1,8 +1,12 @@
 """Promises: how a robot bounds its own future claims, so that an old message is still of use.
 
-Each state carries a disc, and the robot keeps every later claim inside that disc grown at a known
-rate. Its neighbours then need no model of it: its reach is the disc, grown by the message's age.
+Each state carries a promise: a disc that grows at a known rate. The robot keeps every later claim
+inside every promise that it has made. Its neighbours then need no model of it: its reach is its
+last promise, at that message's age.
 """
+
+from collections import deque
+from typing import NamedTuple
 
 from dsa_ros.safety.geometry import Disc, Hull, clip
 from dsa_ros.safety.limits import Limits
@@ -15,10 +19,50 @@ def growth(limits: Limits) -> float:
     return CATCH_UP * limits.max_speed * (1 + limits.pose_drift)
 
 
-def renew(allowed: Disc, claim: Hull, wanted: Disc) -> Disc:
-    """A disc as like `wanted` as can be, that holds `claim` and lies inside `allowed`."""
-    room = allowed.radius - wanted.radius
-    if room < 0:
-        return allowed
-    center = allowed.center + clip(wanted.center - allowed.center, room)
-    return Disc(center, wanted.radius) if claim.extent(center) <= wanted.radius else allowed
+class Promise(NamedTuple):
+    center: complex
+    radius: float
+    # For its first `course_time` seconds the disc trades some of its growth for a drift along
+    # `course`. On a slow link that halves the room which others must leave beside and behind it.
+    course: complex = 0j  # m/s, at most half the growth, so that the robot can always stand still
+    course_time: float = 0.0
+
+    def at(self, age: float, rate: float) -> Disc:
+        """The disc `age` seconds on, for growth `rate`. Each such disc holds all earlier ones."""
+        if age > self.course_time:
+            return Disc(self.center, self.radius + rate * age)
+        return Disc(self.center + self.course * age, self.radius + (rate - abs(self.course)) * age)
+
+
+class Pledges:
+    """The promises that a robot has made, and whether a claim keeps them all."""
+
+    def __init__(self, first: Disc, now: float, rate: float) -> None:
+        self._rate, self._now = rate, now
+        self._courses: deque[tuple[float, Promise]] = deque()  # with the times that they were made
+        self.allowed = first  # lies inside every promise so far, their courses aside
+
+    def advance(self, now: float, growing: bool) -> None:
+        if growing:
+            self.allowed = Promise(*self.allowed).at(now - self._now, self._rate)
+        self._now = now
+        while self._courses and now - self._courses[0][0] > self._courses[0][1].course_time:
+            self._courses.popleft()
+
+    def kept_by(self, claim: Hull) -> bool:
+        if not claim.inside(self.allowed):
+            return False
+        return all(claim.inside(p.at(self._now - made, self._rate)) for made, p in self._courses)
+
+    def renew(self, claim: Hull, wanted: Promise) -> Promise:
+        """A promise as like `wanted` as can be, that holds `claim` and lies inside the old ones."""
+        old = self.allowed
+        room = old.radius - wanted.radius
+        if room >= 0:
+            new = Disc(old.center + clip(wanted.center - old.center, room), wanted.radius)
+            if claim.inside(new):
+                self.allowed = new
+        made = Promise(*self.allowed, clip(wanted.course, self._rate / 2), wanted.course_time)
+        if made.course:
+            self._courses.append((self._now, made))
+        return made

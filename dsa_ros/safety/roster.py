@@ -22,7 +22,7 @@ class Peer:
     growth: float  # m/s
     state: State | None = None  # its newest
     heard: float = -math.inf  # when that came
-    since: float = math.inf  # only an echo of a stamp this late shows that its session is alive
+    since: float = math.inf  # only an echo of a later stamp shows that its session is alive
     echoed: float = -math.inf  # the latest of our stamps that it has echoed
     lead: float = math.inf  # its clock reads at most lead + rate·(our clock)
     doubt: str = "not heard from"  # why we wait for it, when we do
@@ -61,7 +61,7 @@ class Roster:
         for peer in self.peers.values():
             if peer.retired:
                 continue
-            if peer.state is None or peer.echoed < peer.since:
+            if peer.state is None or peer.echoed <= peer.since:
                 return Verdict(peer.doubt, peer.name)
             if peer.echoed < awake_since and not peer.state.signed_off:
                 return Verdict("not acknowledged", peer.name)
@@ -72,10 +72,12 @@ class Roster:
         state = peer.state
         if peer.retired or state is None:
             return peer.stands and Reach(peer.name, *peer.stands, peer.body)
-        center, radius = state.promise
-        if not state.parked:
-            radius += peer.growth * self.age(peer, state.stamp, now)
-        return Reach(peer.name, center, radius, peer.body, not state.parked)
+        age = 0.0 if state.parked else self.age(peer, state.stamp, now)
+        center, radius = state.promise.at(age, peer.growth)
+        return Reach(peer.name, center, radius, peer.body, age)
+
+    def reaches(self, now: float) -> list[Reach]:
+        return [reach for peer in self.peers.values() if (reach := self.reach(peer, now))]
 
     def echoes(self) -> dict[int, Echo]:
         """One for each robot that waits, and one for another in turn, which bounds clock drift."""
@@ -94,7 +96,7 @@ class Roster:
         peer = self.peers.get(name)
         if peer is None or now - peer.heard < RETIRE_SILENCE:
             return False
-        if stands is not None and not _valid(stands):
+        if stands is not None and not (cmath.isfinite(stands.center) and stands.radius >= 0):
             return False
         peer.retired, peer.stands = True, stands
         return True
@@ -107,11 +109,13 @@ class Roster:
             self._twin_until = now + QUARANTINE
 
     def _update(self, peer: Peer, state: State, now: float) -> str:
-        if not (_valid(state.promise) and _finite(state)):
+        if not _finite(state):
             return "non-finite"
         if state.terms != self.terms:
             self._forget(peer, "scenario differs")
             return "scenario differs"
+        if state.promise.radius < 0 or abs(state.promise.course) > peer.growth / 2 + SLACK:
+            return "impossible"
         last = peer.state
         if last is None or last.session != state.session:
             return self._meet(peer, state, now)
@@ -135,7 +139,11 @@ class Roster:
         """A new session may be a restart, a replay or a twin. Trust waits for a fresh echo."""
         contested = peer.since < math.inf
         self._forget(peer, "restarted or duplicated" if contested else "not acknowledged")
-        peer.state, peer.heard, peer.since = state, now, now + QUARANTINE * contested
+        peer.state, peer.heard, peer.since = (
+            state,
+            now,
+            now + QUARANTINE if contested else -math.inf,
+        )
         return "restarted or duplicated" if contested else ""
 
     @staticmethod
@@ -144,9 +152,7 @@ class Roster:
         peer.retired, peer.stands = False, None
 
 
-def _valid(disc: Disc) -> bool:
-    return cmath.isfinite(disc.center) and 0 <= disc.radius < math.inf
-
-
 def _finite(state: State) -> bool:
-    return cmath.isfinite(state.stamp + state.position + state.velocity + state.lane)
+    center, radius, course, course_time = state.promise
+    hints = state.position + state.velocity + state.lane + state.spare
+    return cmath.isfinite(state.stamp + center + radius + course + course_time + hints)

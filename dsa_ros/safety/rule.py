@@ -18,7 +18,7 @@ class Reach(NamedTuple):
     center: complex
     radius: float
     body: float  # that robot's own radius
-    grows: bool = False
+    age: float = 0.0  # s for which it has grown; 0 if it does not grow
 
 
 class Verdict(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.promise import Promise
 
 
 class Echo(NamedTuple):
@@ -20,7 +20,7 @@ class State:
     session: int  # random, and new each time the robot's software starts
     terms: int  # a digest of everything in the scenario that safety depends on
     stamp: float  # s on the sender's own clock
-    promise: Disc
+    promise: Promise
     parked: bool  # its promise does not grow until every robot has echoed a later state
     signed_off: bool  # parked, and this session will never move again
     waiting: bool  # it lacks an echo, so everyone is to send one
@@ -28,5 +28,6 @@ class State:
     # The rest is for controllers. The guarantee does not use it.
     position: complex = 0j
     velocity: complex = 0j
-    lane: complex = 0j  # it asks for the way from its position to here...
-    rank: int = 0  # ...with this priority: the lowest wins, and 0 is no request
+    lane: complex = 0j  # where it is headed
+    rank: int = 0  # if not 0, it asks for the way to `lane`; the lowest rank wins
+    spare: float = 0.0  # m of the promise's radius that it gives up when others come near

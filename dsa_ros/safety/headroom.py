@@ -1,0 +1,56 @@
+"""Which promise a robot would like to make. Safety holds whatever this asks for.
+
+A wide promise lets the robot do anything; a narrow one lets others come close.
+"""
+
+import math
+from collections.abc import Sequence
+
+from dsa_ros.safety.claims import longest_claim
+from dsa_ros.safety.geometry import Hull
+from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.pose import Pose
+from dsa_ros.safety.promise import Promise
+from dsa_ros.safety.rule import SLACK, Reach
+
+LEAST_HEADROOM = 0.5  # of the claim's radius
+AGE_MEMORY = 0.995  # per tick; the promise leaves room for the stalest of the recent poses
+SLOW_LINK = 0.25  # s of age, from which a course is worth what it costs in agility
+LONGEST_COURSE = 1.5  # s
+COURSE = 0.4  # of the robot's velocity
+COURSE_MARGIN = 0.25  # s beyond the neighbours' ages, for a few lost states
+
+
+class Headroom:
+    def __init__(self, limits: Limits) -> None:
+        self._limits = limits
+        self._usual_age = 0.0
+        self.spare = 0.0  # m of the last wish that it would give up if others came near
+
+    def wish(self, claim: Hull, pose: Pose, pose_age: float, reaches: Sequence[Reach]) -> Promise:
+        """Room for any command, but no more than half of the ground that is free."""
+        limits, noise = self._limits, 2 * self._limits.pose_error + SLACK
+        center, radius = claim.bounds()
+        radius += LEAST_HEADROOM * (radius - claim.pad) + noise
+        self._usual_age = max(pose_age, AGE_MEMORY * self._usual_age)
+        longest = longest_claim(limits, self._usual_age + limits.hold) + claim.pad
+        enough = max(abs(center - pose.position) + longest + noise - radius, 0.0)
+        gap, age = min(
+            [
+                (abs(r.center - center) - r.radius - r.body, r.age)
+                for r in reaches
+                if 0 < r.age < math.inf
+            ],
+            default=(math.inf, 0.0),
+        )
+        free = gap - radius - limits.radius
+        self.spare = min(enough, max(free / 2, 0.0))
+        if age < SLOW_LINK or free > 2 * longest + limits.max_speed * age:
+            return Promise(center, radius + self.spare)
+        course_time = min(age + COURSE_MARGIN, LONGEST_COURSE)
+        return Promise(center, radius + self.spare, COURSE * pose.velocity, course_time)
+
+    def parked(self, claim: Hull) -> Promise:
+        center, radius = claim.bounds()
+        self.spare = 0.0
+        return Promise(center, radius + SLACK)
