@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib import patches
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PatchCollection
+from matplotlib.collections import PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -37,15 +37,15 @@ def draw_paths(axes: Axes, run: Run) -> None:
     robots = run.scenario.robots
     kept = kept_frames(len(run.times), _POINTS // len(robots))
     points = np.stack([run.positions[kept].real, run.positions[kept].imag], axis=-1)
-    steps = np.stack([points[:-1], points[1:]], axis=2)  # step × robot × end × (x, y)
+    pen_up = np.full_like(points[1:], np.nan)
+    steps = np.stack([points[:-1], points[1:], pen_up], axis=2)  # step × robot × 3 × (x, y)
     modes = run.modes[kept[:-1]]
     width = 1.8 if len(robots) <= 32 else 0.6
     legend = []
     for code, (colour, label) in enumerate(zip(COLOURS, LABELS, strict=True)):
         if len(chosen := steps[modes == code]):
-            lines = LineCollection(list(chosen), colors=colour, linewidths=width, capstyle="round")
-            axes.add_collection(lines)
-            legend.append(Line2D([], [], color=colour, linewidth=2, label=label))
+            x, y = chosen.reshape(-1, 2).T
+            legend += axes.plot(x, y, color=colour, lw=width, solid_capstyle="round", label=label)
     _draw_walls(axes, run.scenario)
     goals = np.array([point for robot in robots for point in robot.waypoints], dtype=complex)
     bodies = [

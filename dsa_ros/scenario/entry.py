@@ -172,7 +172,7 @@ class Entry:
                 return self.flag()
             if any(form.fullmatch(self.data) for form in (_NUMBER, _NOT_FINITE, _DECIMAL_COMMA)):
                 value = self._finite()
-                return int(self.data) if self.data.lstrip("+-").isdigit() else value
+                return int(value) if self.data.lstrip("+-").isdigit() else value
         return str(self.data)
 
     def _finite(self) -> float:

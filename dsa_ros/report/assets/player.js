@@ -20,7 +20,7 @@ function play(playing) {
   cancelAnimationFrame(animation);
   view.playing = playing;
   element("play").textContent = playing ? "Pause" : "Play";
-  if (!playing) return drawStage();
+  if (!playing) return;
   if (view.time >= end) view.time = begin;
   let last;
   animation = requestAnimationFrame(function step(now) {

@@ -1,7 +1,7 @@
 // The replay: a fleet on its floor, or a gauge for each inverter of a microgrid.
 
 const TRAIL = 60; // s of path drawn in full colour
-const MOVING_POINTS = 15000; // of all paths together, while playing
+const MOST_POINTS = 15000; // of all paths together: a long run shows only those near in time
 
 const floor = data.floor;
 const shifted = ([x, y]) => [x - data.origin[0], y - data.origin[1]];
@@ -51,9 +51,9 @@ function drawFleet() {
   drawGrid(pen, width, height, box, scale, placed);
   drawFloor(pen, scale, placed);
   const recent = frameAt(view.time - TRAIL);
-  const span = view.playing ? Math.ceil(MOVING_POINTS / count / 2) : frames;
+  const span = Math.ceil(MOST_POINTS / count / (frames * count > MOST_POINTS ? 2 : 1));
   const [first, last] = [Math.max(now - span, 0), Math.min(now + span, frames - 1)];
-  drawPaths(pen, pixel, first, last, end - begin > 10 * TRAIL ? 0.04 : 0.25, 1.2);
+  drawPaths(pen, pixel, first, last, 0.25, 1.2);
   drawPaths(pen, pixel, Math.max(recent, first), now, 1, count > 32 ? 1 : 2.2);
   drawBodies(pen, bodies.map(pixel), now, scale);
 }
