@@ -23,7 +23,7 @@ class Avoid:
         self._spacing = Spacing(robot, scenario.period)
         self._steering = Steering(robot.limits, scenario.period)
         self._navigator = Navigator(walls, self._spacing, scenario.sensing_radius)
-        self._lanes = Lanes(scenario, robot, self._spacing)
+        self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits.radius)
         self._stuck = False
         self._refuge: tuple[float, complex] | None = None  # when it was chosen, and where
@@ -59,7 +59,7 @@ class Avoid:
             self._refuge = (view.time, self._lanes.refuge(view, self._near_walls(here, 8.0)))
         refuge = self._refuge[1]
         advice = self._drive(view, approach(refuge - here, self._limits), 0.0)
-        rank = min(other.rank for other in view.neighbours if other.rank)
+        rank = 1 + min(other.rank for other in view.neighbours if other.asking)
         return advice._replace(lane=refuge, rank=rank)
 
     def _drive(self, view: View, preferred: complex, horizon: float) -> Advice:
@@ -69,7 +69,14 @@ class Avoid:
         if preferred and horizon:
             turned = swirl(view, preferred, horizon, spacing)
             circling = turned != preferred
-            velocity = dodge(view, turned, min(horizon, P["dh"]), spacing, walls)
+            velocity = dodge(
+                view,
+                turned,
+                min(horizon, P["ch"]) if circling else horizon,
+                self._lanes.rank,
+                spacing,
+                walls,
+            )
         bounds = speed_bounds(view, spacing, walls, top)
         slowed = least_change(velocity, bounds, self._solver)
         if slowed is None:

@@ -17,7 +17,7 @@ class Lookout:
         self._look_ahead = robot.look_ahead
         self._walls = walls
         self._spacing = Spacing(robot, scenario.period)
-        self._lanes = Lanes(scenario, robot, self._spacing)
+        self._lanes = Lanes(robot, self._spacing)
 
     def conflict(self, view: View, intent: complex) -> Verdict | None:
         """What the robot would run into if it took the velocity `intent` and all kept theirs."""

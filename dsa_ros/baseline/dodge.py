@@ -7,7 +7,7 @@ import numpy as np
 from dsa_ros.baseline.route import Lengths, Obstacles, Points
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import Wall
+from dsa_ros.safety.geometry import Wall, clip
 
 from dsa_ros.baseline.dodge_p import P
 
@@ -24,46 +24,52 @@ FAN_COST = (
 
 
 def dodge(
-    view: View, preferred: complex, horizon: float, spacing: Spacing, walls: Sequence[Wall]
+    view: View,
+    preferred: complex,
+    horizon: float,
+    rank: int,
+    spacing: Spacing,
+    walls: Sequence[Wall],
 ) -> complex:
     """The candidate that best trades headway against the time until it meets something."""
     candidates = preferred * FAN
     cost = FAN_COST + P["smooth"] / abs(preferred) * np.abs(candidates - view.pose.velocity)
     if view.neighbours:
-        meeting = np.minimum(_time_to_meet(view, candidates, spacing), horizon)
-        cost += P["coll"] * (1 / (meeting + P["soft"]) - 1 / (horizon + P["soft"]))
+        cost += P["coll"] * _urgency(view, candidates, horizon, rank, spacing)
     if walls:
         here, obstacles = view.pose.position, Obstacles(walls)
         obstacles.radius += spacing.least
         obstacles.radius += np.minimum(obstacles.clearance(np.array([here]))[0], 0.0)
-        cost += 2.0 * ~obstacles.visible(
-            here, here + candidates * min(horizon, 2 * spacing.stopping_time)
-        )
+        ahead = here + candidates * min(horizon, 2 * spacing.stopping_time)
+        cost += 2.0 * ~obstacles.visible(here, ahead)
     return complex(candidates[cost.argmin()])
 
 
-def _time_to_meet(view: View, candidates: Points, spacing: Spacing) -> Lengths:
+def _urgency(
+    view: View, candidates: Points, horizon: float, rank: int, spacing: Spacing
+) -> Lengths:
     """The first t with ‖offset − closing·t‖ = passing distance, over all neighbours."""
-    here = view.pose.position
+    here, speed = view.pose.position, abs(candidates[0])
     rows = []
     for other in view.neighbours:
-        offset = other.reach_center - here + P["lag"] * (other.position - other.reach_center)
-        room = max(abs(offset) ** 2 - spacing.passing(other) ** 2, 0.0)
-        velocity = other.velocity
-        rows.append(
-            (
-                offset.conjugate(),
-                velocity + P["share"] * (not other.parked) * (view.pose.velocity - velocity),
-                room,
-            )
-        )
+        offset = other.reach_center - here
+        passing, velocity, ahead = spacing.passing(other), other.velocity, horizon
+        if other.parked:
+            pass
+        elif other.rank < rank:
+            velocity += P["intent"] * (clip(other.lane - other.position, speed) - velocity)
+            passing += P["wide"] * other.reach_radius
+            ahead = min(horizon, P["lh"], max(abs(other.lane - other.position) / speed, P["dh"]))
+        else:
+            ahead = min(horizon, P["dh"])
+        room = max(abs(offset) ** 2 - passing**2, 0.0)
+        rows.append((offset.conjugate(), velocity, room, 1 / (ahead + P["soft"])))
     table = np.array(rows)
     closing = candidates - table[:, 1:2]
-    room = table[:, 2:].real
+    room = table[:, 2:3].real
     towards = (closing * table[:, :1]).real
     discriminant = towards**2 - (closing.real**2 + closing.imag**2) * room
     meets = (towards > 0) & (discriminant > 0)
-    times = np.where(
-        meets, room / (np.abs(towards) + np.sqrt(np.abs(discriminant)) + 1e-12), np.inf
-    )
-    return np.asarray(times.min(axis=0))
+    times = room / (np.abs(towards) + np.sqrt(np.abs(discriminant)) + 1e-12)
+    urgency = meets * (1 / (times + P["soft"]) - table[:, 3:].real)
+    return np.asarray(np.maximum(urgency.max(axis=0), 0.0))

@@ -15,8 +15,8 @@ class Advice(NamedTuple):
     proposal: Proposal | None
     feasible: bool = True
     detour: bool = False  # it is in the middle of a manoeuvre, and asks to keep driving
-    lane: complex = 0j  # with `rank`, a request for the way; see `State`
-    rank: int = 0
+    lane: complex = 0j  # it asks for the way to here to be cleared...
+    rank: int = 0  # ...with this rank; 0 for no request
 
 
 class Baseline(Protocol):

@@ -6,12 +6,14 @@ wait beside it. One that cannot leave asks for a lane in turn, with the rank tha
 
 import cmath
 import math
+import zlib
 from collections.abc import Sequence
+from itertools import pairwise
 
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import Neighbour, View
 from dsa_ros.safety.geometry import Wall, segment_distance
-from dsa_ros.scenario.model import RobotSpec, Scenario
+from dsa_ros.scenario.model import RobotSpec
 
 from dsa_ros.baseline.dodge import P
 
@@ -21,13 +23,19 @@ LANE_LENGTH = 10.0  # robot radii
 BEARINGS = [cmath.rect(1.0, math.tau * step / 16) for step in range(16)]
 
 
+def rank(robot: RobotSpec) -> int:
+    """The longest mission has right of way, since it decides when the fleet is done."""
+    length = sum(abs(b - a) for a, b in pairwise((robot.start, *robot.waypoints)))
+    shortness = 4000 - min(round(2 * length / robot.limits.max_speed), 3999)
+    return (shortness << 19) + (zlib.crc32(robot.name.encode()) >> 13)  # the name breaks ties
+
+
 class Lanes:
     """The lanes that a robot has to respect."""
 
-    def __init__(self, scenario: Scenario, robot: RobotSpec, spacing: Spacing) -> None:
+    def __init__(self, robot: RobotSpec, spacing: Spacing) -> None:
         self._robot, self._spacing = robot, spacing
-        # By name, which all robots agree on whatever the order in their files.
-        self.rank = 1 + sum(other.name < robot.name for other in scenario.robots)
+        self.rank = rank(robot)
 
     def in_the_way(self, view: View, intent: complex) -> list[Wall]:
         """The lanes that the robot is in, or is about to enter."""
@@ -39,7 +47,7 @@ class Lanes:
         return [
             Wall(other.name, other.position, other.lane, self._width(other))
             for other in view.neighbours
-            if other.rank and self._outranked(view, other)
+            if other.asking and self._outranked(view, other)
         ]
 
     def refuge(self, view: View, walls: Sequence[Wall]) -> complex:
@@ -74,9 +82,7 @@ class Lanes:
         """A robot under someone's hand, or with nowhere to return to, never moves by itself."""
         if self._robot.controller == "external" or (view.goal is None and not view.finished):
             return False
-        if view.finished:
-            return other.rank != self.rank
-        return other.rank < self.rank
+        return view.finished or other.rank < self.rank
 
 
 def _clear(start: complex, end: complex, obstacle: Wall) -> bool:

@@ -17,8 +17,9 @@ class Neighbour(NamedTuple):
     reach_center: complex  # the disc that it may have claimed by now
     reach_radius: float
     parked: bool = False
-    lane: complex = 0j  # with `rank`, its request for the way; see `State`
-    rank: int = 0
+    lane: complex = 0j  # where it is headed
+    rank: int = 0  # the lower of two ranks has right of way
+    asking: bool = False  # it is stuck, and asks for the way to `lane` to be cleared
 
 
 @dataclass(slots=True)

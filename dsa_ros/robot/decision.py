@@ -10,6 +10,7 @@ An answer or advice that did not come in time is passed as None.
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
+from dsa_ros.baseline.lanes import rank
 from dsa_ros.controllers.interface import View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
@@ -48,6 +49,7 @@ class DecisionModule:
         self.infeasible_steps = 0
         self._switch = make_switch(scenario, robot)
         self._steering = Steering(robot.limits, scenario.period)
+        self._rank = rank(robot)
         # This tick's work so far.
         self._now = born
         self._view: View | None = None
@@ -151,6 +153,7 @@ class DecisionModule:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
+        request = advice if advice and advice.rank else None
         blind = bool(self.poses.fault(self._now))
         return State(
             name=roster.name,
@@ -164,8 +167,9 @@ class DecisionModule:
             echoes=roster.echoes(),
             position=pose.position,
             velocity=0j if blind else pose.velocity,
-            lane=advice.lane if advice and advice.rank else pose.position + self._heading_for,
-            rank=advice.rank if advice else 0,
+            lane=request.lane if request else pose.position + self._heading_for,
+            rank=request.rank if request else self._rank,
+            asking=request is not None,
             spare=guard.spare,
         )
 

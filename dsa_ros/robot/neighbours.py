@@ -30,5 +30,6 @@ def neighbours(
             age = (age + roster.age(peer, state.stamp, now)) / 2
         there = state.position + state.velocity * min(age, LONGEST_GUESS) * extrapolate
         motion = (peer.name, there, state.velocity, peer.body)
-        found.append(Neighbour(*motion, center, radius, state.parked, state.lane, state.rank))
+        traffic = (state.parked, state.lane, state.rank, state.asking)
+        found.append(Neighbour(*motion, center, radius, *traffic))
     return found

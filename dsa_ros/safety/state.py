@@ -29,5 +29,6 @@ class State:
     position: complex = 0j
     velocity: complex = 0j
     lane: complex = 0j  # where it is headed
-    rank: int = 0  # if not 0, it asks for the way to `lane`; the lowest rank wins
+    rank: int = 0  # the lower of two ranks has right of way
+    asking: bool = False  # it is stuck, and asks for the way to `lane` to be cleared
     spare: float = 0.0  # m of the promise's radius that it gives up when others come near
