@@ -135,7 +135,7 @@ def _prove_control(microgrid: Microgrid, barriers: list[Ellipsoid], node: int) -
         grams = program.require(condition, slack=slack)
         solved = program.maximize(slack)
         if not (solved and proves(proof := [np.round(g.value, 8) for g in grams], condition)):
-            effort = _least_effort(microgrid, barriers, node)
+            effort = _least_effort(microgrid, barriers)
             hint = f" ({effort * 1.05:.2f} times these inputs would do)" if effort else ""
             raise InputError(
                 f"found no certificate: the inputs cannot be shown to hold "
@@ -146,11 +146,16 @@ def _prove_control(microgrid: Microgrid, barriers: list[Ellipsoid], node: int) -
     return proofs
 
 
-def _least_effort(microgrid: Microgrid, barriers: list[Ellipsoid], node: int) -> float | None:
-    """The least multiple of the input bounds for which the proofs exist."""
-    program = Program()
-    effort = program.unknowns(1)
-    idle, full = (corner_conditions(microgrid, barriers, node, share) for share in (0.0, 1.0))
-    for without, with_inputs in zip(idle, full, strict=True):
-        program.require(without, (effort, [with_inputs.target - without.target]))
-    return float(effort.value[0]) if program.maximize(-effort[0]) else None
+def _least_effort(microgrid: Microgrid, barriers: list[Ellipsoid]) -> float | None:
+    """The least multiple of the input bounds for which every node's proofs exist."""
+    efforts = []
+    for node in range(len(barriers)):
+        program = Program()
+        effort = program.unknowns(1)
+        idle, full = (corner_conditions(microgrid, barriers, node, share) for share in (0.0, 1.0))
+        for without, with_inputs in zip(idle, full, strict=True):
+            program.require(without, (effort, [with_inputs.target - without.target]))
+        if not program.maximize(-effort[0]):
+            return None
+        efforts.append(float(effort.value[0]))
+    return max(efforts)

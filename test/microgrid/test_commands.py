@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pytest
 
@@ -60,10 +61,15 @@ def test_a_users_network_is_refused_until_synthesized_and_then_safe(variant, cap
 
 def test_synthesis_says_how_much_input_is_missing(variant, tmp_path, capsys):
     pytest.importorskip("cvxpy")
-    path = variant(**PAIR, inputs={"active": [-1, 1], "reactive": [-1, 1]})
-    assert main(["synthesize", path]) == 2
-    assert "times these inputs would do" in capsys.readouterr().err
+
+    def synthesize(bound):
+        inputs = dict.fromkeys(("active", "reactive"), (-bound, bound))
+        return main(["synthesize", variant(**PAIR, inputs=inputs)])
+
+    assert synthesize(1.0) == 2
     assert not list(tmp_path.glob("*.json"))
+    factor = re.search(r"([\d.]+) times these inputs would do", capsys.readouterr().err)[1]
+    assert synthesize(float(factor)) == 0
 
 
 def test_synthesis_reproduces_the_shipped_barriers(microgrid, barriers):

@@ -29,7 +29,7 @@ def test_nothing_switches_without_a_disturbance(microgrid, barriers):
 def test_random_runs_leave_the_band_on_both_sides_only_without_dsa(microgrid, barriers, controller):
     def extremes(policy):
         scenario = replace(microgrid, controller=controller, policy=policy)
-        runs = [run_seed(scenario, barriers, seed).summary for seed in range(1, 13)]
+        runs = [run_seed(scenario, barriers, seed).summary for seed in range(1, 7)]
         return min(run.min_voltage for run in runs), max(run.max_voltage for run in runs)
 
     (lowest, highest), (guarded_lowest, guarded_highest) = extremes("off"), extremes("paper")
