@@ -8,3 +8,7 @@ max_accel: 5
 min_distance: 2
 sensing_radius: 4
 random_starts: {count: 15, box: [[-10, -10], [10, 10]], speed: 1}
+# For policy `certified`. Reynolds steers by itself, so the baseline waits until the last moment.
+# It pulls a lone pair to exactly min_distance, so the baseline parts them rather than hold them.
+look_ahead: 0.25
+rebound: 0.7

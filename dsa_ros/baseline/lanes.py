@@ -15,11 +15,9 @@ from dsa_ros.controllers.interface import Neighbour, View
 from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.scenario.model import RobotSpec
 
-from dsa_ros.baseline.dodge import P
 
-PATIENCE = P["pat"]  # s without headway before a robot asks for a lane
-LONGEST_REQUEST = 30.0  # s; then it starts afresh
-LANE_LENGTH = 10.0  # robot radii
+HOMECOMING = 1 << 31  # added to the rank of a robot that is only returning to its place
+RINGS = 6  # of places to try as a refuge, a third of a lane's half-width apart
 BEARINGS = [cmath.rect(1.0, math.tau * step / 16) for step in range(16)]
 
 
@@ -36,6 +34,13 @@ class Lanes:
     def __init__(self, robot: RobotSpec, spacing: Spacing) -> None:
         self._robot, self._spacing = robot, spacing
         self.rank = rank(robot)
+
+    def own_rank(self, view: View) -> int:
+        return self.rank + HOMECOMING * view.finished
+
+    def borrowed_rank(self, view: View) -> int:
+        """For a robot that is making way: next after the one that it is making way for."""
+        return 1 + min(other.rank for other in view.neighbours if other.asking)
 
     def in_the_way(self, view: View, intent: complex) -> list[Wall]:
         """The lanes that the robot is in, or is about to enter."""
@@ -57,6 +62,7 @@ class Lanes:
         """
         here, lanes, spacing = view.pose.position, self.binding(view), self._spacing
         step = min(lane.radius for lane in lanes) / 3
+        walls = [wall for wall in walls if wall.distance(here) < RINGS * step + spacing.wall]
         solid = [
             *[wall._replace(radius=wall.radius + spacing.wall) for wall in walls],
             *[Wall("", o.position, o.position, spacing.passing(o)) for o in view.neighbours],
@@ -67,7 +73,9 @@ class Lanes:
             furthest = -min(abs(place - lane.a) for lane in lanes)
             return inside, furthest if inside else abs(place - here) + 0.2 * furthest
 
-        places = [here + ring * step * bearing for ring in range(1, 7) for bearing in BEARINGS]
+        places = [
+            here + ring * step * bearing for ring in range(1, RINGS + 1) for bearing in BEARINGS
+        ]
         places.sort(key=cost)
         for obstacles in (solid, solid[: len(walls)]):  # robots that box it in will have to move
             for place in places:
@@ -82,37 +90,10 @@ class Lanes:
         """A robot under someone's hand, or with nowhere to return to, never moves by itself."""
         if self._robot.controller == "external" or (view.goal is None and not view.finished):
             return False
-        return view.finished or other.rank < self.rank
+        return view.goal is None or other.rank < self.own_rank(view)
 
 
 def _clear(start: complex, end: complex, obstacle: Wall) -> bool:
     """The way is outside the obstacle, or leads out of it."""
     least = segment_distance(start, end, obstacle.a, obstacle.b) - obstacle.radius
     return least >= min(obstacle.distance(start), 0.0) - 1e-9
-
-
-class Headway:
-    """Notices that a robot is getting no nearer to where it is going."""
-
-    def __init__(self, radius: float) -> None:
-        self.lane_length = LANE_LENGTH * radius
-        self._step = radius / 2
-        self._target: complex | None = None
-        self._best = math.inf
-        self._since = self._last = -math.inf
-        self._asked_at: float | None = None  # the distance that was left when it began to ask
-
-    def stuck(self, now: float, target: complex, remaining: float) -> bool:
-        """True from when it has made no headway for a while, until it is a lane's length on."""
-        interrupted = now - self._last > PATIENCE or now - self._since > LONGEST_REQUEST
-        if target != self._target or interrupted:
-            self._target, self._best, self._asked_at = target, math.inf, None
-        self._last = now
-        if remaining < self._best - self._step:
-            self._best, self._since = remaining, now
-        if self._asked_at is None:
-            if now - self._since > PATIENCE:
-                self._asked_at = remaining
-        elif remaining < self._asked_at - self.lane_length:
-            self._asked_at = None
-        return self._asked_at is not None

@@ -29,6 +29,10 @@ class Obstacles:
         """(points, walls): negative where a point is inside."""
         return _to_segments(points[:, None], self.a, self.b) - self.radius
 
+    def spare(self, points: Points) -> None:
+        """Shrink each obstacle that holds one of `points`, until it just touches it."""
+        self.radius += np.minimum(self.clearance(points).min(axis=0), 0.0)
+
     def visible(self, start: complex, ends: Points) -> NDArray[np.bool_]:
         """Which straight ways from `start` miss every obstacle."""
         a, b, origin, end = self.a, self.b, np.array([[start]]), ends[:, None]
@@ -53,16 +57,13 @@ def _straddles(a: Points, b: Points, c: Points, d: Points) -> NDArray[np.bool_]:
 
 
 def shortest_route(start: complex, goal: complex, walls: Sequence[Wall]) -> list[complex] | None:
-    """The corners to steer for, ending with `goal`; None if there is no way.
-
-    An obstacle that holds the start or the goal shrinks until it just touches it.
-    """
+    """The corners to steer for, ending with `goal`; None if there is no way."""
     if not walls:
         return [goal]
     obstacles = Obstacles(walls)
     ends = np.concatenate([obstacles.a, obstacles.b])[:, None]
     corners = np.unique(ends + np.tile(obstacles.radius, 2)[:, None] * RING)
-    obstacles.radius += np.minimum(obstacles.clearance(np.array([start, goal])).min(axis=0), 0.0)
+    obstacles.spare(np.array([start, goal]))
     nodes = np.concatenate([[goal], corners[(obstacles.clearance(corners) >= 0).all(axis=1)]])
     to_goal = np.abs(nodes - goal)
     cost = np.full(len(nodes), np.inf)

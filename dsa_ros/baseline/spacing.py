@@ -4,21 +4,18 @@ from dsa_ros.controllers.interface import Neighbour
 from dsa_ros.safety.claims import longest_claim
 from dsa_ros.scenario.model import RobotSpec
 
-from dsa_ros.baseline.dodge_p import P
-
-CUSHION = P["cush"]  # of the longest claim, kept free beyond what the rule asks
+CUSHION = 0.2  # of the longest claim, kept free beyond what the rule asks
 
 
 class Spacing:
     def __init__(self, robot: RobotSpec, period: float) -> None:
         limits = robot.limits
-        longest = longest_claim(limits, limits.hold + limits.pose_delay)
+        window = limits.pose_delay + limits.hold
         self.least = limits.radius + limits.pose_error + limits.tracking_error  # to a wall, at rest
-        self.cushion = min(CUSHION * longest, limits.radius / 4)
+        self.cushion = min(CUSHION * longest_claim(limits, window), limits.radius / 4)
         self.wall = self.least + self.cushion
-        # A claim's length per unit of speed, going straight.
-        braking = limits.max_speed / (2 * limits.max_accel)
-        self.stopping_time = limits.pose_delay + limits.hold + braking + P["st"] * period
+        # s; the length of a straight claim per unit of speed, with a period in hand
+        self.stopping_time = window + limits.max_speed / (2 * limits.max_accel) + period
 
     def passing(self, other: Neighbour) -> float:
         """From the centre of the other's reach."""

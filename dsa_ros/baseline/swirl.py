@@ -1,37 +1,43 @@
-"""Roundabouts, for robots that are all headed for the same place at the same time."""
+"""Agreeing on a side to pass, without a word. Many robots that do so make a roundabout.
+
+If two robots turn their velocities by the same angle, their relative velocity turns by that angle.
+Each works the angle out from where both are headed, so both get the same answer, delay or not.
+"""
 
 import cmath
 import math
 
-from dsa_ros.baseline.dodge import P
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import clip
+from dsa_ros.safety.geometry import clip, dot
+
+HORIZON = 2.0  # times the robot's look-ahead
+BEHIND = -0.5  # cosine of the bearing beyond which a follower is left to look after itself
+KEEP_RIGHT = 0.3  # it goes left only if more than this share of the way round is done already
+FOLLOWING = 0.9  # of its own claim's length, added to the passing distance
+SHARPEST = 1.3  # rad
 
 
-def swirl(view: View, preferred: complex, horizon: float, spacing: Spacing) -> complex:
+def swirl(view: View, preferred: complex, look_ahead: float, spacing: Spacing) -> float:
+    """The angle by which to turn `preferred`, anticlockwise; 0 if all are set to miss."""
     here, speed = view.pose.position, abs(preferred)
-    turns = []
+    furthest = HORIZON * look_ahead * speed
+    if view.goal is not None:
+        furthest = min(furthest, abs(view.goal - here))
+    meetings = []
     for other in view.neighbours:
-        if other.parked:
-            continue
         offset, way = other.position - here, other.lane - other.position
-        closing = preferred - clip(way, speed)
-        if not closing or not offset:
+        closing, distance = preferred - clip(way, speed), abs(offset)
+        if other.parked or not closing or dot(offset, preferred) <= BEHIND * speed * distance:
             continue
-        miss = cmath.phase(offset / closing)  # positive when it will pass on the left
-        distance = abs(offset)
-        needed = math.asin(
-            min((spacing.passing(other) + P["fol"] * speed * spacing.stopping_time) / distance, 1.0)
-        )
-        when = distance * math.cos(miss) / abs(closing)
-        mine = abs(view.goal - here) if view.goal is not None else math.inf
-        if abs(miss) < needed and when < P["sh"] and when * speed < min(abs(way), mine):
-            turns.append((miss, needed))
-    if len(turns) < P["many"]:
-        return preferred
-    if sum(miss / needed for miss, needed in turns) / len(turns) > -P["bias"]:
-        turn = -max(needed - miss for miss, needed in turns)
-    else:
-        turn = max(needed + miss for miss, needed in turns)
-    return preferred * cmath.rect(1.0, max(min(turn, P["maxa"]), -P["maxa"]))
+        miss = cmath.phase(offset / closing)  # positive if the other will pass on the left
+        apart = spacing.passing(other) + FOLLOWING * speed * spacing.stopping_time
+        needed = math.asin(min(apart / distance, 1.0))
+        travel = speed * distance * math.cos(miss) / abs(closing)  # until they are nearest
+        if abs(miss) < needed and travel < min(abs(way), furthest):
+            meetings.append((miss, needed))
+    if not meetings:
+        return 0.0
+    if sum(miss / needed for miss, needed in meetings) > -KEEP_RIGHT * len(meetings):
+        return -min(max(needed - miss for miss, needed in meetings), SHARPEST)
+    return min(max(needed + miss for miss, needed in meetings), SHARPEST)

@@ -6,15 +6,16 @@ from dsa_ros.controllers.interface import Controller, Velocity, View
 from dsa_ros.safety.limits import Limits
 
 
-def approach(offset: complex, limits: Limits) -> complex:
-    """The velocity towards a point `offset` away that can still stop there at half braking."""
-    distance = abs(offset)
-    speed = min(limits.max_speed, math.sqrt(limits.max_accel * distance))
-    return offset * (speed / distance) if distance else 0j
+def approach_speed(distance: float, limits: Limits) -> float:
+    """The speed from which half the robot's braking stops it in `distance`."""
+    return min(limits.max_speed, math.sqrt(limits.max_accel * distance))
+
+
+def towards(offset: complex, speed: float) -> complex:
+    return offset * (speed / abs(offset)) if offset else 0j
 
 
 class Waypoint(Controller):
     def propose(self, view: View) -> Velocity:
-        if view.goal is None:
-            return Velocity(0j)
-        return Velocity(approach(view.goal - view.pose.position, self.robot.limits))
+        offset = 0j if view.goal is None else view.goal - view.pose.position
+        return Velocity(towards(offset, approach_speed(abs(offset), self.robot.limits)))

@@ -79,7 +79,7 @@ class CertifiedSwitch(Switch):
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
         self._lookout = Lookout(scenario, robot, walls(scenario))
         self._lingering = PASSED
-        self._until = -math.inf
+        self._calm, self._until = min(CALM, robot.look_ahead), -math.inf
 
     def objection(self, view: View, intent: complex) -> Verdict:
         conflict = self._lookout.conflict(view, intent)
@@ -87,7 +87,7 @@ class CertifiedSwitch(Switch):
 
     def baseline_drove(self, now: float, why: Verdict, advice: Advice | None) -> None:
         if why is not self._lingering or (advice is not None and advice.detour):
-            self._lingering, self._until = Verdict(*why), now + CALM
+            self._lingering, self._until = Verdict(*why), now + self._calm
 
 
 def make_switch(scenario: Scenario, robot: RobotSpec) -> Switch:

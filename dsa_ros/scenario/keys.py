@@ -191,6 +191,7 @@ SOFTWARE: dict[str, Reader] = {
     "controller_options": _options,
     "baseline": partial(_controller, known=("avoid", *CONTROLLERS)),
     "look_ahead": _not_negative,
+    "rebound": _not_negative,
     "pose_source": _one_of("odom", "mocap", "amcl"),
     "pose_topic": _topic,
     "cmd_vel_in_type": _one_of(*TWISTS),
