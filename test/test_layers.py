@@ -24,12 +24,15 @@ PARTS = {
     "robot": {"errors", "baseline", "controllers", "safety", "scenario", "simplex"},
     "record": {"errors", "scenario"},
     "sim": {"errors", "controllers", "plants", "record", "robot", "safety", "scenario"},
-    "report": COMMON | {"record", "scenario"},
+    "margins": {"baseline", "safety", "scenario"},
+    "report": COMMON | {"record", "safety", "scenario"},
     "microgrid": COMMON | {"record", "report", "scenario", "sim", "simplex"},
     "studies": COMMON | {"microgrid", "record", "report", "robot", "scenario", "sim"},
     "gazebo": {"errors", "safety", "scenario"},
-    "nodes": {"errors", "controllers", "gazebo", "plants", "record", "robot", "safety", "scenario"},
-    "bringup": COMMON | {"gazebo", "interfaces", "record", "report", "scenario"},
+    "nodes": {"errors", "baseline", "controllers", "gazebo", "plants", "record", "robot"}
+    | {"safety", "scenario", "simplex"},
+    "bringup": COMMON
+    | {"controllers", "gazebo", "interfaces", "record", "report", "scenario", "simplex"},
 }
 PARTS["cli"] = set(PARTS)
 
