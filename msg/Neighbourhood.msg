@@ -15,7 +15,6 @@ float64 intent_vx  # for the baseline: the velocity that the advanced controller
 float64 intent_vy
 
 # For each name, a row of: x, y, vx, vy, radius, reach x, reach y, reach radius, parked, lane x,
-# lane y. Python converts one array many times faster than a message for each neighbour.
+# lane y, rank, asking. Python converts one array much faster than a message for each neighbour.
 string[] names
 float64[] rows
-int64[] ranks

@@ -15,4 +15,4 @@ bool feasible
 bool detour     # it is in the middle of a manoeuvre, and asks to keep driving
 float64 lane_x
 float64 lane_y
-int64 rank
+uint32 rank

@@ -1,0 +1,1 @@
+"""From a scenario to running processes, for `dsa run` and the launch files alike."""

@@ -1,0 +1,192 @@
+"""The one function that turns a scenario into processes."""
+
+import contextlib
+import math
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from dsa_ros.bringup import isolation
+from dsa_ros.controllers.loading import controller_class
+from dsa_ros.errors import InputError
+from dsa_ros.gazebo import prepare_gazebo, require_gazebo
+from dsa_ros.interfaces import require_ros
+from dsa_ros.record import new_run_folder
+from dsa_ros.scenario import Scenario, find_scenario, load_scenario, write_resolved
+from dsa_ros.scenario.document import read_document
+from dsa_ros.scenario.entry import suggest
+from dsa_ros.scenario.keys import MAX_DURATION
+from dsa_ros.simplex import qp
+
+BACKENDS = ("sim", "gazebo", "external")
+CONTROL = ("decision_module", "baseline_controller", "mux")
+SETTINGS = {
+    "OMP_NUM_THREADS": "1",  # idle BLAS threads spin, and the problems are tiny
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONSAFEPATH": "1",  # `python -m` would import from the working folder first
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    """The arguments of `dsa run` and of the launch files."""
+
+    scenario: str
+    backend: str = "sim"
+    robot: str | None = None
+    policy: str | None = None
+    duration: float | None = None
+    seed: int = 0
+    out: Path | None = None
+    split: bool = False
+    gui: bool = False
+    use_sim_time: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Process:
+    name: str
+    command: list[str]
+    environment: dict[str, str]
+    on_exit: Literal["respawn", "end the run", "nothing"]
+    log: Path | None  # None for the console
+    is_node: bool = True
+
+
+@dataclass(slots=True)
+class Plan:
+    scenario: Scenario
+    folder: Path | None  # None if nothing is recorded
+    banner: str
+    processes: list[Process] = field(default_factory=list)
+    time_limit: float = math.inf  # s, for a run that has no monitor to end it
+
+
+@contextlib.contextmanager
+def make_plan(options: Options) -> Iterator[Plan]:
+    """Check everything, and say what to start. The plan's files and domain last until the exit."""
+    scenario = _checked_scenario(options)
+    simulated = options.backend != "external"
+    with contextlib.ExitStack() as held:
+        environment = os.environ | SETTINGS
+        domain = isolation.claim_domain(held) if simulated else isolation.chosen_domain() or 0
+        if simulated:
+            environment = isolation.loopback_environment(environment, domain)
+        if options.robot is None or options.out:
+            folder = new_run_folder(options.out, scenario.name).resolve()
+            work = folder / "nodes"
+            work.mkdir()
+        else:
+            folder, work = None, Path(held.enter_context(tempfile.TemporaryDirectory("-dsa")))
+        write_resolved(scenario, work / "scenario.json")
+        where = "on loopback" if simulated else "with your drivers"
+        banner = f"Running {options.robot or scenario.name} {where}, in ROS_DOMAIN_ID={domain}"
+        plan = Plan(scenario, folder, banner)
+        if folder is None and scenario.duration < MAX_DURATION:
+            plan.time_limit = scenario.duration
+        plan.processes += _processes(plan, options, work, environment, domain)
+        yield plan
+
+
+def node_command(nodes: tuple[str, ...], scenario: Path, *flags: str) -> list[str]:
+    program = [sys.executable, "-m", "dsa_ros.nodes", *nodes]
+    return [*program, f"--scenario={scenario}", f"--parent={os.getpid()}", *flags]
+
+
+def _processes(
+    plan: Plan, options: Options, work: Path, environment: dict[str, str], domain: int
+) -> Iterator[Process]:
+    scenario, backend = plan.scenario, options.backend
+    sim_time = options.use_sim_time or backend == "gazebo"
+    ros_args = ["--ros-args", "-p", "use_sim_time:=true"] if sim_time else []
+
+    def process(name: str, nodes: tuple[str, ...], *flags: str) -> Process:
+        command = node_command(nodes, work / "scenario.json", *flags, *ros_args)
+        # A controller that hangs would never see a gentler signal, and it has nothing to stop.
+        command = _tied(command, "KILL" if "advanced_controller" in nodes else "INT")
+        log = None if backend == "external" else work / f"{name}.log"
+        return Process(name, command, environment, "respawn", log)
+
+    if plan.folder:
+        start_up = 60 + 4 * len(scenario.robots)
+        patience = scenario.duration + 5 if backend == "external" else start_up
+        flags = (f"--backend={backend}", f"--out={plan.folder}", f"--patience={patience}")
+        monitor = process("monitor", ("monitor", "markers"), *flags)
+        yield replace(monitor, on_exit="end the run", log=None)
+    if backend == "sim":
+        yield replace(process("simulator", ("simulator",)), on_exit="end the run")
+    elif backend == "gazebo":
+        programs = prepare_gazebo(scenario, work, gui=options.gui)
+        for name, command in programs.commands.items():
+            yield Process(
+                name,
+                _tied(command, "INT"),
+                environment | programs.environment,
+                "nothing" if name == "gazebo_gui" else "end the run",
+                work / f"{name}.log",
+                is_node=False,
+            )
+
+    # A real robot's emergency stop has to outlast the run; a simulated one's must not.
+    ros_home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser()
+    estops = ros_home / f"dsa_ros/domain-{domain}" if backend == "external" else work
+    for name in [options.robot] if options.robot else [robot.name for robot in scenario.robots]:
+        own = [f"--robot={name}", f"--estop={estops / name}.estop"]
+        own += ["--together"] if backend == "gazebo" else []
+        for nodes in _groups(options.split):
+            yield process(f"{name}.{nodes[0]}", nodes, *own)
+
+
+def _groups(split: bool) -> list[tuple[str, ...]]:
+    control = [(node,) for node in CONTROL] if split else [CONTROL]
+    return [("watchdog",), *control, ("advanced_controller",)]
+
+
+def _tied(command: list[str], signal: str) -> list[str]:
+    """Have the kernel send `signal` when the starting process dies, even by SIGKILL."""
+    setpriv = shutil.which("setpriv")
+    return [setpriv, "--pdeathsig", signal, *command] if setpriv else command
+
+
+def _checked_scenario(options: Options) -> Scenario:
+    backend = options.backend
+    if backend not in BACKENDS:
+        raise InputError(f"unknown backend {backend!r}; {suggest(backend, BACKENDS)}")
+    scenario = load_scenario(
+        options.scenario, seed=options.seed, policy=options.policy, duration=options.duration
+    )
+    robots = {robot.name: robot for robot in scenario.robots}
+    if options.robot is not None:
+        if options.robot not in robots:
+            hint = suggest(options.robot, robots)
+            raise InputError(f"{scenario.name} has no robot {options.robot!r}; {hint}")
+        if backend != "external":
+            raise InputError("a simulated run starts every robot; for one, use backend external")
+    if options.use_sim_time and backend == "sim":
+        raise InputError("backend sim runs in real time; use_sim_time is for backend external")
+    if options.gui and backend != "gazebo":
+        raise InputError("only backend gazebo has a window")
+    most = (isolation.MAX_PROCESSES - 2) // len(_groups(options.split))
+    if backend != "external" and len(robots) > most:
+        raise InputError(
+            f"one machine's DDS has room for {most} robots, not {len(robots):,}; use `dsa sim`"
+        )
+    for robot in [robots[options.robot]] if options.robot else robots.values():
+        controller_class(robot.controller)
+        if robot.baseline != "avoid":
+            controller_class(robot.baseline)
+    qp.load(scenario.solver)
+    if backend == "gazebo":
+        require_gazebo(scenario)
+    require_ros()
+    # Real robots run until they are told to stop, unless someone has said for how long.
+    if backend == "external" and options.duration is None:
+        keys = read_document(find_scenario(options.scenario)).data
+        if isinstance(keys, dict) and "duration" not in keys:
+            return replace(scenario, duration=MAX_DURATION)
+    return scenario

@@ -1,0 +1,104 @@
+"""A plan as a launch description, for the files in launch/."""
+
+import atexit
+import contextlib
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+    TimerAction,
+)
+from launch_ros.actions import Node
+
+from dsa_ros.bringup.outcome import conclude
+from dsa_ros.bringup.plan import Options, Plan, Process, make_plan
+from dsa_ros.bringup.supervisor import RESPAWN_DELAY
+from dsa_ros.errors import InputError
+
+Value = TypeVar("Value")
+
+ARGUMENTS = {  # each with its default
+    "scenario": ("a YAML file, or the name of a shipped scenario", None),
+    "backend": ("sim, gazebo, or external for your own drivers", "sim"),
+    "robot": ("with backend external, start only this robot", ""),
+    "policy": ("certified, paper or off; by default the scenario's", ""),
+    "duration": ("end the run after this many seconds", ""),
+    "seed": ("for a scenario with random starts", "0"),
+    "out": ("a new or empty folder for the run", ""),
+    "split": ("give each node a process of its own", "false"),
+    "gui": ("with backend gazebo, open its window", "true"),
+    "use_sim_time": ("with backend external, run on /clock", "false"),
+}
+_held = contextlib.ExitStack()  # plans' files and domains, which last as long as the launch
+atexit.register(_held.close)
+
+
+def fleet_launch(**defaults: str | None) -> LaunchDescription:
+    """A default of None makes that argument required."""
+    arguments = [
+        DeclareLaunchArgument(name, default_value=defaults.get(name, default), description=text)
+        for name, (text, default) in ARGUMENTS.items()
+    ]
+    return LaunchDescription([*arguments, OpaqueFunction(function=_start)])
+
+
+def _start(context: LaunchContext) -> list[Any]:
+    plan = _held.enter_context(make_plan(_options(context.launch_configurations)))
+    actions = [LogInfo(msg=plan.banner), *(_action(process, plan) for process in plan.processes)]
+    if plan.time_limit < math.inf:
+        ending = Shutdown(reason="the duration is up")
+        actions.append(TimerAction(period=float(plan.time_limit), actions=[ending]))
+    return actions
+
+
+def _options(given: dict[str, str]) -> Options:
+    def read(name: str, convert: Callable[[str], Value]) -> Value | None:
+        try:
+            return convert(given[name]) if given[name] else None
+        except (ValueError, KeyError):
+            raise InputError(f"{name}:={given[name]} is not valid: {ARGUMENTS[name][0]}") from None
+
+    def flag(name: str) -> bool:
+        words = {"true": True, "1": True, "false": False, "0": False}
+        return bool(read(name, lambda text: words[text.lower()]))
+
+    return Options(
+        scenario=given["scenario"],
+        backend=given["backend"],
+        robot=read("robot", str),
+        policy=read("policy", str),
+        duration=read("duration", float),
+        seed=read("seed", int) or 0,
+        out=read("out", lambda text: Path(text).expanduser()),
+        split=flag("split"),
+        gui=flag("gui") and given["backend"] == "gazebo",
+        use_sim_time=flag("use_sim_time"),
+    )
+
+
+def _action(process: Process, plan: Plan) -> Any:
+    def on_exit(event: Any, context: LaunchContext) -> list[Any]:
+        actions = [LogInfo(msg=conclude(plan)[0])] if process.name == "monitor" else []
+        if not context.is_shutdown:
+            actions.append(Shutdown(reason=f"{process.name} has ended"))
+        return actions
+
+    settings = {
+        "env": process.environment,
+        "output": "log" if process.log else "screen",
+        "respawn": process.on_exit == "respawn",
+        "respawn_delay": RESPAWN_DELAY,
+        "on_exit": on_exit if process.on_exit == "end the run" else None,
+    }
+    if not process.is_node:
+        return ExecuteProcess(cmd=process.command, name=process.name, **settings)
+    executable, *arguments = process.command
+    return Node(executable=executable, arguments=arguments, exec_name=process.name, **settings)

@@ -1,0 +1,104 @@
+"""Running a plan without `ros2 launch`: start, respawn, and leave nothing behind."""
+
+import contextlib
+import math
+import signal
+import subprocess
+import sys
+import time
+
+from dsa_ros.bringup.plan import Plan, Process
+from dsa_ros.errors import InputError
+
+RESPAWN_DELAY = 1.0  # s
+GRACE = 10.0  # s from SIGINT to SIGKILL
+POLL = 0.1  # s
+BAD_INPUT = 2  # the exit status of a node that would only fail again
+
+
+class Supervisor:
+    def __init__(self, plan: Plan) -> None:
+        self.children: dict[str, subprocess.Popen[bytes]] = {}
+        self._plan = plan
+        self._respawn_at: dict[str, float] = {}
+        self._stopping = False
+
+    def run(self) -> bool:
+        """Until the run ends or a signal comes. Returns False if a vital process failed."""
+        with contextlib.ExitStack() as stack:
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                stack.callback(signal.signal, number, signal.signal(number, self._on_signal))
+            stack.callback(self.stop)
+            self.start()
+            end = time.monotonic() + self._plan.time_limit
+            while not self._stopping and time.monotonic() < end:
+                time.sleep(POLL)
+                if (status := self.poll()) is not None:
+                    return status == 0
+        return True
+
+    def start(self) -> None:
+        for process in self._plan.processes:
+            self._spawn(process)
+
+    def poll(self) -> int | None:
+        """Respawn what has died. Returns the exit status of a process that ends the run."""
+        for process in self._plan.processes:
+            name, status = process.name, self.children[process.name].poll()
+            if status is None or process.on_exit == "nothing":
+                continue
+            if status == BAD_INPUT and process.is_node:
+                raise InputError(f"{name} could not start{_last_words(process)}")
+            if process.on_exit == "end the run":
+                if status:
+                    _say(f"{name} {_fate(status)}{_last_words(process)}")
+                return status
+            if name not in self._respawn_at:
+                _say(f"{name} {_fate(status)}, and will be restarted{_last_words(process)}")
+                self._respawn_at[name] = time.monotonic() + RESPAWN_DELAY
+            if time.monotonic() >= self._respawn_at.get(name, math.inf):
+                del self._respawn_at[name]
+                self._spawn(process)
+        return None
+
+    def stop(self) -> None:
+        for child in self.children.values():
+            child.send_signal(signal.SIGINT)
+            child.send_signal(signal.SIGCONT)
+        end = time.monotonic() + GRACE
+        for child in self.children.values():
+            try:
+                child.wait(max(end - time.monotonic(), 0))
+            except subprocess.TimeoutExpired:
+                child.kill()
+                child.wait()
+
+    def _spawn(self, process: Process) -> None:
+        with process.log.open("ab") if process.log else contextlib.nullcontext() as log:
+            self.children[process.name] = subprocess.Popen(
+                process.command,
+                env=process.environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                # Whatever ends our process group, even SIGKILL, leaves the mux time to send a stop.
+                start_new_session=True,
+            )
+
+    def _on_signal(self, *_: object) -> None:
+        self._stopping = True
+
+
+def _fate(status: int) -> str:
+    return f"got signal {-status}" if status < 0 else f"exited with status {status}"
+
+
+def _last_words(process: Process) -> str:
+    if process.log is None:
+        return ""
+    lines = process.log.read_text(errors="replace").strip().splitlines()
+    return f". The end of {process.log}: {lines[-1]}" if lines else ""
+
+
+def _say(text: str) -> None:
+    print(f"\r{text}", file=sys.stderr)

@@ -1,0 +1,125 @@
+"""One process of a run: `python -m dsa_ros.nodes NODE... --scenario FILE`, as bring-up starts it.
+
+Each node's module is imported only by the process that runs it, which keeps the processes small.
+"""
+
+import argparse
+import contextlib
+import gc
+import math
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from dsa_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from dsa_ros.nodes.loop import Loop
+    from dsa_ros.scenario.model import RobotSpec, Scenario
+
+
+def parse(argv: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    parser = argparse.ArgumentParser(prog="python -m dsa_ros.nodes")
+    parser.add_argument("nodes", nargs="+")
+    parser.add_argument("--scenario", type=Path, required=True, help="a resolved scenario")
+    parser.add_argument("--parent", type=int, help="do not start if this process has already gone")
+    parser.add_argument("--robot")
+    parser.add_argument("--estop", type=Path, help="where the robot keeps emergency stops")
+    parser.add_argument("--together", action="store_true", help="start with the whole roster")
+    parser.add_argument("--backend")
+    parser.add_argument("--out", type=Path)
+    parser.add_argument("--patience", type=float, default=math.inf)
+    own = argv.index("--ros-args") if "--ros-args" in argv else len(argv)
+    return parser.parse_args(argv[:own]), argv[own:]
+
+
+def start_control(
+    args: argparse.Namespace,
+    loop: "Loop",
+    scenario: "Scenario",
+    robot: "RobotSpec",
+    cleanup: contextlib.ExitStack,
+) -> None:
+    """The three nodes that may share a process, and then hand over by direct calls."""
+    from dsa_ros.nodes.estop import EmergencyStop
+
+    estop, mux, baseline = EmergencyStop(robot.name, args.estop), None, None
+    if "mux" in args.nodes:
+        from dsa_ros.nodes.mux import MuxNode
+
+        mux = MuxNode(loop, scenario, robot, estop)
+        cleanup.callback(mux.close)
+    if "baseline_controller" in args.nodes:
+        from dsa_ros.nodes.baseline_controller import BaselineControllerNode
+
+        baseline = BaselineControllerNode(loop, scenario, robot)
+    if "decision_module" in args.nodes:
+        from dsa_ros.nodes.decision_module import DecisionModuleNode
+
+        progress = args.scenario.with_name(f"{robot.name}.progress")
+        to_mux = mux.accept if mux else None
+        module = DecisionModuleNode(
+            loop, scenario, robot, estop, progress, args.together, baseline, to_mux
+        )
+        # After an exception nothing of the module can be trusted, and the mux alone stops the robot.
+        cleanup.push(lambda failure, *_: None if failure else module.sign_off())
+        return
+    if baseline:
+        baseline.listen()
+    if mux:
+        mux.listen()
+        estop.follow(loop, mux.node)
+
+
+def start(args: argparse.Namespace, loop: "Loop", cleanup: contextlib.ExitStack) -> None:
+    from dsa_ros.scenario.stored import read_resolved
+
+    scenario = read_resolved(args.scenario)
+    robots = {robot.name: robot for robot in scenario.robots}
+    if "advanced_controller" in args.nodes:
+        from dsa_ros.nodes.advanced_controller import AdvancedControllerNode
+
+        AdvancedControllerNode(loop, scenario, robots[args.robot])
+    elif "watchdog" in args.nodes:
+        from dsa_ros.nodes.watchdog import WatchdogNode
+
+        cleanup.callback(WatchdogNode(loop, scenario, robots[args.robot]).close)
+    elif args.robot:
+        start_control(args, loop, scenario, robots[args.robot], cleanup)
+    if "simulator" in args.nodes:
+        from dsa_ros.nodes.simulator import SimulatorNode
+
+        SimulatorNode(loop, scenario)
+    if "monitor" in args.nodes:
+        from dsa_ros.nodes.monitor import MonitorNode
+
+        cleanup.callback(MonitorNode(loop, scenario, args.backend, args.out, args.patience).close)
+    if "markers" in args.nodes:
+        from dsa_ros.nodes.markers import MarkersNode
+
+        MarkersNode(loop, scenario)
+
+
+def main() -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # nothing needs stopping yet
+    args, ros_args = parse(sys.argv[1:])
+    if args.parent not in (None, os.getppid()):
+        return 1
+    from dsa_ros.nodes.loop import Loop
+
+    with Loop(ros_args) as loop, contextlib.ExitStack() as cleanup:
+        loop.stop_on_signals()
+        try:
+            start(args, loop, cleanup)
+        except InputError as error:
+            print(error, file=sys.stderr)
+            return 2
+        gc.freeze()  # or a full collection would walk every imported module in mid-tick
+        loop.run()
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,117 @@
+"""The `markers` node: draws the fleet for RViz. It listens to the robots only while RViz does."""
+
+import cmath
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from dsa_msgs import msg
+from geometry_msgs.msg import Point
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from dsa_ros.nodes import topics
+from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.planar import set_pose
+from dsa_ros.nodes.reporter import explain
+from dsa_ros.scenario.model import Circle, RobotSpec, Scenario
+
+Colour = tuple[float, float, float]
+COLOURS = {"AC": (0.0, 0.45, 0.7), "BC": (0.9, 0.6, 0.0), "STOP": (0.8, 0.1, 0.1)}
+GREY, WHITE = (0.5, 0.5, 0.5), (1.0, 1.0, 1.0)
+INTERVAL = 0.1  # s
+SILENCE = 1.5  # s
+
+
+class MarkersNode:
+    def __init__(self, loop: Loop, scenario: Scenario) -> None:
+        self._loop, self._scenario = loop, scenario
+        self._node = loop.node("markers")
+        self._publisher = self._node.create_publisher(MarkerArray, topics.MARKERS, 1)
+        self._scenery = list(scenery(scenario))
+        self._states: dict[str, msg.State] = {}
+        self._statuses: dict[str, tuple[msg.Status, float]] = {}
+        self._listening = False
+        loop.every(INTERVAL, self._draw)
+
+    def _draw(self) -> None:
+        if not self._publisher.get_subscription_count():
+            return
+        if not self._listening:
+            self._listen()
+        markers = list(self._scenery)
+        for robot in self._scenario.robots:
+            if robot.name in self._states and robot.name in self._statuses:
+                status, heard = self._statuses[robot.name]
+                silent = steady() - heard > SILENCE
+                markers += robot_markers(robot, self._states[robot.name], status, silent)
+        self._publisher.publish(MarkerArray(markers=markers))
+
+    def _listen(self) -> None:
+        def on_state(state: msg.State) -> None:
+            if cmath.isfinite(state.x + state.y + state.promise_radius):
+                self._states[state.name] = state
+
+        def on_status(status: msg.Status) -> None:
+            self._statuses[status.name] = (status, steady())
+
+        self._listening = True
+        self._loop.subscribe(self._node, topics.STATES, on_state)
+        for robot in self._scenario.robots:
+            self._loop.subscribe(self._node, topics.STATUS.of(robot.name), on_status)
+
+
+def scenery(scenario: Scenario) -> Iterator[Marker]:
+    if scenario.fence:
+        yield _line("fence", 0, [*scenario.fence, scenario.fence[0]], WHITE)
+    for number, shape in enumerate(scenario.obstacles):
+        if isinstance(shape, Circle):
+            yield _disc("obstacles", number, shape.center, shape.radius, 0.2, GREY)
+        else:
+            yield _line("obstacles", number, [*shape, shape[0]], GREY)
+    for number, robot in enumerate(scenario.robots):
+        if robot.waypoints:
+            points = _line("way-points", number, robot.waypoints, GREY)
+            points.type = Marker.SPHERE_LIST
+            points.scale.x = points.scale.y = points.scale.z = 2.0 * scenario.goal_tolerance
+            yield points
+
+
+def robot_markers(
+    robot: RobotSpec, state: msg.State, status: msg.Status, silent: bool
+) -> list[Marker]:
+    """Its body in its mode's colour, the ground that it has promised to stay on, and a label."""
+    name, radius, position = robot.name, robot.limits.radius, complex(state.x, state.y)
+    colour = GREY if silent else COLOURS.get(status.mode, GREY)
+    label = _marker(name, 1, Marker.TEXT_VIEW_FACING, position + 1.8j * radius, WHITE)
+    label.text = f"{name}: {'silent' if silent else explain(status) or status.mode}"
+    label.pose.position.z, label.scale.z = 2.0 * radius, 0.6 * radius
+    markers = [_disc(name, 0, position, radius, radius, colour), label]
+    if state.promise_radius:
+        center = complex(state.promise_x, state.promise_y)
+        markers.append(_disc(name, 2, center, state.promise_radius + radius, 0.01, colour))
+        markers[-1].color.a = 0.25
+    return markers
+
+
+def _marker(group: str, number: int, kind: int, position: complex, colour: Colour) -> Any:
+    red, green, blue = colour
+    marker = Marker(ns=group, id=number, type=kind, color=ColorRGBA(r=red, g=green, b=blue, a=1.0))
+    marker.header.frame_id = topics.SHARED_FRAME
+    set_pose(marker.pose, position, 0.0)
+    return marker
+
+
+def _disc(
+    group: str, number: int, at: complex, radius: float, height: float, colour: Colour
+) -> Any:
+    marker = _marker(group, number, Marker.CYLINDER, at, colour)
+    marker.scale.x = marker.scale.y = 2.0 * radius
+    marker.scale.z, marker.pose.position.z = float(height), height / 2
+    return marker
+
+
+def _line(group: str, number: int, points: Sequence[complex], colour: Colour) -> Any:
+    marker = _marker(group, number, Marker.LINE_STRIP, 0j, colour)
+    marker.points = [Point(x=float(point.real), y=float(point.imag)) for point in points]
+    marker.scale.x = 0.02
+    return marker

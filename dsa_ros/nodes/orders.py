@@ -1,0 +1,86 @@
+"""What an operator tells a robot at run time: where to go, and whom not to wait for."""
+
+import cmath
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from dsa_msgs import msg
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+
+from dsa_ros.nodes import topics
+from dsa_ros.nodes.loop import Loop
+from dsa_ros.robot.decision import DecisionModule
+from dsa_ros.robot.localisation import Frame
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.scenario.model import RobotSpec, Scenario
+from dsa_ros.scenario.plane import walls_of
+
+FARTHEST = 1e6  # m
+
+
+class Orders:
+    """Also keeps the mission's progress in `path`, so that a respawned robot does not start over."""
+
+    def __init__(
+        self,
+        loop: Loop,
+        node: Node,
+        scenario: Scenario,
+        robot: RobotSpec,
+        path: Path,
+        module: Callable[[], DecisionModule],
+    ) -> None:
+        self._loop, self._log, self._robot, self._path = loop, node.get_logger(), robot, path
+        self._module = module
+        self._walls = walls_of(scenario.fence, scenario.obstacles)
+        self._goal: complex | None = None
+        self._saved: tuple[int, complex | None] = (0, None)
+        loop.subscribe(node, topics.GOAL, self._on_goal)
+        loop.subscribe(node, topics.RETIRE, self._on_retire)
+
+    def resume(self) -> None:
+        try:
+            visited, goal = json.loads(self._path.read_bytes())
+        except (OSError, ValueError):
+            return
+        mission = self._module().mission
+        if goal is not None:
+            self._goal = complex(goal)
+            mission.go_to(self._goal)
+        mission.visited = visited
+
+    def forget(self) -> None:
+        self._goal = None
+        self.save()
+
+    def save(self) -> None:
+        progress = (self._module().mission.visited, self._goal)
+        if progress != self._saved:
+            self._saved = visited, goal = progress
+            try:
+                self._path.write_text(json.dumps([visited, None if goal is None else str(goal)]))
+            except OSError as error:
+                self._log.warning(f"a restart would begin the mission anew: {error}")
+
+    def _on_goal(self, message: PoseStamped) -> None:
+        robot, frame = self._robot, message.header.frame_id.strip("/")
+        goal = complex(message.pose.position.x, message.pose.position.y)
+        if frame in ("odom", f"{robot.name}/odom") and robot.pose_source == "odom":
+            frame, goal = "", Frame(robot.start, robot.yaw).point(goal)
+        if frame not in ("", "world", topics.SHARED_FRAME):
+            self._log.error(f"goal ignored: give it in {topics.SHARED_FRAME!r}, not in {frame!r}")
+        elif not (cmath.isfinite(goal) and max(abs(goal.real), abs(goal.imag)) < FARTHEST):
+            self._log.error("goal ignored: it is not finite, or absurdly far")
+        elif wall := next((wall for wall in self._walls if wall.forbids(goal)), None):
+            side = "outside" if wall.keeps_in else "inside"
+            self._log.error(f"goal ignored: it is {side} {wall.name}")
+        else:
+            self._goal = goal
+            self._module().mission.go_to(goal)
+
+    def _on_retire(self, order: msg.Retire) -> None:
+        stands = None if order.removed else Disc(complex(order.x, order.y), order.radius)
+        if self._module().roster.retire(order.name, stands, self._loop.now()):
+            self._log.warning(f"{order.name} is retired", throttle_duration_sec=1.0)

@@ -1,0 +1,105 @@
+"""Every topic, with its type and quality of service. Relative names are in a robot's namespace."""
+
+import posixpath
+from typing import Any, NamedTuple
+
+from diagnostic_msgs.msg import DiagnosticArray
+from dsa_msgs import msg
+from geometry_msgs.msg import (
+    AccelStamped,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Twist,
+    TwistStamped,
+)
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Bool, Empty
+
+from dsa_ros.scenario.model import RobotSpec
+
+SHARED_FRAME = "map"
+BRAKE = "brake"  # as the frame_id of cmd_accel: brake straight to rest, whatever the vector
+TWISTS = {"twist": Twist, "twist_stamped": TwistStamped}
+
+# For topics that the whole fleet writes to. A full history drops the samples with the earliest
+# source time, which would always be those of the robot whose clock is furthest behind.
+FLEET_DEPTH = 200
+
+
+def lossy(depth: int) -> QoSProfile:
+    """Never retransmits. As a subscriber, it matches every publisher."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def reliable(depth: int) -> QoSProfile:
+    """As a publisher, it matches every volatile subscriber."""
+    return QoSProfile(depth=depth)
+
+
+def latched(depth: int) -> QoSProfile:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Topic(NamedTuple):
+    name: str
+    type: Any
+    qos: QoSProfile
+
+    def of(self, robot: str) -> "Topic":
+        """As seen from outside that robot's namespace."""
+        return self._replace(name=posixpath.join("/", robot, self.name))
+
+    def using(self, qos: QoSProfile) -> "Topic":
+        return self._replace(qos=qos)
+
+    def publisher(self, node: Node) -> Any:
+        return node.create_publisher(self.type, self.name, self.qos)
+
+
+# Between robots.
+STATES = Topic("/dsa/states", msg.State, lossy(FLEET_DEPTH))
+TERMS = Topic("/dsa/terms", msg.Terms, latched(FLEET_DEPTH))
+EMERGENCY_STOPS = Topic("/dsa/emergency_stops", msg.EmergencyStops, latched(FLEET_DEPTH))
+
+# From and for the operator.
+FLEET_ESTOP = Topic("/dsa/estop", Bool, lossy(10))
+ESTOP = Topic("estop", Bool, lossy(10))
+RETIRE = Topic("/dsa/retire", msg.Retire, reliable(10))
+GOAL = Topic("goal_pose", PoseStamped, lossy(1))
+STATUS = Topic("status", msg.Status, reliable(20))
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, reliable(10))
+MARKERS = "/dsa/markers"
+TRUTH = Topic("/dsa/truth", msg.Truth, latched(2000))
+
+# Within one robot. The next tick supersedes a lost message sooner than a retransmission could.
+NEIGHBOURHOOD = Topic("neighbourhood", msg.Neighbourhood, lossy(1))
+PROPOSAL = Topic("proposal", msg.Proposal, lossy(5))
+BASELINE_REQUEST = Topic("baseline_request", msg.Neighbourhood, lossy(1))
+BASELINE_ADVICE = Topic("baseline_advice", msg.Proposal, lossy(5))
+DECISION = Topic("decision", msg.Decision, lossy(1))
+EXPIRY = Topic("mux_expiry", msg.Expiry, lossy(1))
+WATCHDOG_ALIVE = Topic("watchdog_alive", Empty, lossy(1))
+CMD_ACCEL = Topic("cmd_accel", AccelStamped, reliable(1))
+AMCL_UPDATE = "request_nomotion_update"  # AMCL's service
+
+
+def cmd_vel(robot: RobotSpec) -> Topic:
+    return Topic(robot.driver.cmd_vel_topic, TWISTS[robot.driver.cmd_vel_type], reliable(1))
+
+
+def cmd_vel_in(robot: RobotSpec) -> Topic:
+    return Topic("cmd_vel_in", TWISTS[robot.cmd_vel_in_type], lossy(1))
+
+
+def odom(robot: RobotSpec) -> Topic:
+    return Topic(robot.driver.odom_topic, Odometry, lossy(5))
+
+
+def mocap(robot: RobotSpec) -> Topic:
+    return Topic(robot.pose_topic, PoseStamped, lossy(10))
+
+
+def amcl(robot: RobotSpec) -> Topic:
+    return Topic(robot.pose_topic, PoseWithCovarianceStamped, latched(1))
