@@ -69,7 +69,8 @@ class Recorder:
         scenario, contacts, modes = self._scenario, self._contacts, self._modes
         contacts.settle()
         makespan = self._arrivals.finished_at
-        if not self._arrivals.total and self.time >= scenario.duration - 1.5 * scenario.period:
+        ran_its_time = modes.ticks and self.time >= scenario.duration - 1.5 * scenario.period
+        if ran_its_time and not self._arrivals.total:
             makespan = self.time
         return Summary(
             robots=len(scenario.robots),
