@@ -1,19 +1,21 @@
 """Keeping a simulated run on loopback, and apart from other runs."""
 
 import contextlib
-import os
 import random
 import socket
 import sys
 from collections.abc import Mapping
 
+from dsa_ros.bringup.graph import chosen_domain
 from dsa_ros.errors import InputError
 from dsa_ros.share import share_dir
 
 MAX_PROCESSES = 116  # a DDS domain has ports for 120 on one machine; the rest are for tools
 DOMAINS = range(1, 102)  # the ports of higher ones are among those that Linux hands out
-WAYS_OUT = ("FASTDDS_", "FASTRTPS_", "RMW_FASTRTPS_", "ROS_SECURITY_", "ROS_DISCOVERY_SERVER")
-WAYS_OUT += ("ROS_STATIC_PEERS", "ROS_SUPER_CLIENT", "ROS_LOCALHOST_ONLY", "ROS2_EASY_MODE")
+WAYS_OUT = (  # beginnings of variables' names
+    *("FASTDDS_", "FASTRTPS_", "RMW_FASTRTPS_", "ROS2_EASY_MODE", "ROS_DISCOVERY_SERVER"),
+    *("ROS_LOCALHOST_ONLY", "ROS_SECURITY_", "ROS_STATIC_PEERS", "ROS_SUPER_CLIENT"),
+)
 
 
 def loopback_environment(environment: Mapping[str, str], domain: int) -> dict[str, str]:
@@ -31,14 +33,6 @@ def loopback_environment(environment: Mapping[str, str], domain: int) -> dict[st
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
         "ROS_DOMAIN_ID": str(domain),
     }
-
-
-def chosen_domain() -> int | None:
-    """The user's ROS_DOMAIN_ID."""
-    text = os.environ.get("ROS_DOMAIN_ID", "").strip()
-    if text and not (text.isdecimal() and int(text) <= 232):
-        raise InputError(f"ROS_DOMAIN_ID is {text!r}; make it a number from 0 to 232, or unset it")
-    return int(text) if text else None
 
 
 def claim_domain(held: contextlib.ExitStack) -> int:

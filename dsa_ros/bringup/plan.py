@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from dsa_ros.bringup import isolation
+from dsa_ros.bringup.graph import chosen_domain
 from dsa_ros.controllers.loading import controller_class
 from dsa_ros.errors import InputError
 from dsa_ros.gazebo import prepare_gazebo, require_gazebo
@@ -74,7 +75,7 @@ def make_plan(options: Options) -> Iterator[Plan]:
     simulated = options.backend != "external"
     with contextlib.ExitStack() as held:
         environment = os.environ | SETTINGS
-        domain = isolation.claim_domain(held) if simulated else isolation.chosen_domain() or 0
+        domain = isolation.claim_domain(held) if simulated else chosen_domain() or 0
         if simulated:
             environment = isolation.loopback_environment(environment, domain)
         if options.robot is None or options.out:

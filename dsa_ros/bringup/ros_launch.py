@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import math
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,9 +20,12 @@ from launch.actions import (
 from launch_ros.actions import Node
 
 from dsa_ros.bringup.outcome import conclude
-from dsa_ros.bringup.plan import Options, Plan, Process, make_plan
+from dsa_ros.bringup.plan import Options, Plan, Process, make_plan, node_command
 from dsa_ros.bringup.supervisor import RESPAWN_DELAY
 from dsa_ros.errors import InputError
+from dsa_ros.interfaces import require_ros
+from dsa_ros.scenario import load_scenario, write_resolved
+from dsa_ros.share import share_dir
 
 Value = TypeVar("Value")
 
@@ -48,6 +52,24 @@ def fleet_launch(**defaults: str | None) -> LaunchDescription:
         for name, (text, default) in ARGUMENTS.items()
     ]
     return LaunchDescription([*arguments, OpaqueFunction(function=_start)])
+
+
+def viewer_launch() -> LaunchDescription:
+    """RViz and the markers of a fleet that is running elsewhere."""
+
+    def start(context: LaunchContext) -> list[Any]:
+        require_ros()
+        resolved = Path(_held.enter_context(tempfile.TemporaryDirectory("-dsa")), "scenario.json")
+        write_resolved(load_scenario(context.launch_configurations["scenario"]), resolved)
+        python, *arguments = node_command(("markers",), resolved)
+        config = str(share_dir() / "config/rviz/fleet.rviz")
+        return [
+            Node(executable=python, arguments=arguments, exec_name="markers", output="screen"),
+            Node(package="rviz2", executable="rviz2", arguments=["-d", config], on_exit=Shutdown()),
+        ]
+
+    scenario = DeclareLaunchArgument("scenario", description=ARGUMENTS["scenario"][0])
+    return LaunchDescription([scenario, OpaqueFunction(function=start)])
 
 
 def _start(context: LaunchContext) -> list[Any]:

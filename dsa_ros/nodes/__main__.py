@@ -63,7 +63,7 @@ def start_control(
         module = DecisionModuleNode(
             loop, scenario, robot, estop, progress, args.together, baseline, to_mux
         )
-        # After an exception nothing of the module can be trusted, and the mux alone stops the robot.
+        # After an exception the module is not to be trusted, and the mux alone stops the robot.
         cleanup.push(lambda failure, *_: None if failure else module.sign_off())
         return
     if baseline:

@@ -120,11 +120,11 @@ class Base:
             self._publish_fix(message.header.stamp)
 
     def publish_mocap(self, age: float) -> None:
-        message, noise = PoseStamped(), lambda: self._dice.gauss(0, MOCAP_NOISE)
+        message = PoseStamped()
+        dx, dy, dyaw = (self._dice.gauss(0, MOCAP_NOISE) for _ in range(3))
         message.header.frame_id = "world"
         self._stamp(message, age)
-        position = self.plant.position + complex(noise(), noise())
-        set_pose(message.pose, position, self.plant.yaw + 10 * noise())
+        set_pose(message.pose, self.plant.position + complex(dx, dy), self.plant.yaw + 10 * dyaw)
         self._poses.publish(message)
 
     def _command(self, message: Any) -> Command:

@@ -21,7 +21,7 @@ FARTHEST = 1e6  # m
 
 
 class Orders:
-    """Also keeps the mission's progress in `path`, so that a respawned robot does not start over."""
+    """Also keeps the mission's progress in `path`, so that a respawned robot resumes it."""
 
     def __init__(
         self,

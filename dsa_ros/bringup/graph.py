@@ -1,0 +1,22 @@
+"""What a command needs before it joins a live ROS graph."""
+
+import os
+
+from dsa_ros.errors import InputError
+from dsa_ros.interfaces import require_ros
+
+
+def chosen_domain() -> int | None:
+    """The user's ROS_DOMAIN_ID."""
+    text = os.environ.get("ROS_DOMAIN_ID", "").strip()
+    if text and not (text.isdecimal() and int(text) <= 232):
+        raise InputError(f"ROS_DOMAIN_ID is {text!r}; make it a number from 0 to 232, or unset it")
+    return int(text) if text else None
+
+
+def require_graph(wait: float) -> None:
+    """`wait` is for how long the command would look for robots."""
+    if not wait > 0:
+        raise InputError(f"--wait must be a positive number of seconds, not {wait:g}")
+    chosen_domain()
+    require_ros()

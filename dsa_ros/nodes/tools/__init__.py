@@ -1,0 +1,1 @@
+"""The operator's commands that join a live graph: status, doctor, estop and retire."""

@@ -1,0 +1,62 @@
+"""Finding the robots in the graph, and listening to their statuses."""
+
+import os
+
+from dsa_msgs import msg
+
+from dsa_ros.nodes import topics
+from dsa_ros.nodes.loop import Loop, steady
+
+SILENCE = 1.5  # s without a status
+QUIET = 1.5  # s without a new robot, after which discovery is taken to be over
+NOBODY = "No robot answered. Is ROS_DOMAIN_ID the same as the robots', and the network up?"
+
+
+class Survey:
+    def __init__(self, loop: Loop, command: str) -> None:
+        self.node = loop.node(f"dsa_{command}_{os.getpid()}")
+        self.statuses: dict[str, msg.Status] = {}  # the latest of each robot
+        self._loop = loop
+        self._sessions: dict[tuple[str, int], tuple[float, float]] = {}  # first and last heard
+        self._heard: dict[str, float] = {}
+        self._topics: set[str] = set()
+        self._last_found = steady()
+        loop.every(0.1, self._look)
+
+    def settle(self, seconds: float) -> None:
+        """Wait until no more robots turn up, for at most `seconds`."""
+        self._loop.run(seconds, until=self.settled)
+
+    def settled(self) -> bool:
+        return bool(self.statuses) and steady() - self._last_found > QUIET
+
+    def live(self) -> dict[str, msg.Status]:
+        names = sorted(name for name in self.statuses if self.silence(name) < SILENCE)
+        return {name: self.statuses[name] for name in names}
+
+    def silence(self, name: str) -> float:
+        return steady() - self._heard[name]
+
+    def duplicated(self, name: str) -> bool:
+        """Two sessions have run at the same time, and so were no restart."""
+        spans = [span for (its, _), span in self._sessions.items() if its == name]
+        spans = [span for span in spans if steady() - span[1] < SILENCE]
+        return len(spans) > 1 and max(first for first, _ in spans) < min(last for _, last in spans)
+
+    def _look(self) -> None:
+        for name, types in self.node.get_topic_names_and_types():
+            if name not in self._topics and types == ["dsa_msgs/msg/Status"]:
+                self._topics.add(name)
+                self._last_found = steady()
+                topic = topics.Topic(name, msg.Status, topics.lossy(20))
+                self._loop.subscribe(self.node, topic, self._on_status)
+
+    def _on_status(self, status: msg.Status) -> None:
+        now, key = steady(), (status.name, status.session)
+        self.statuses[status.name], self._heard[status.name] = status, now
+        self._sessions[key] = (self._sessions.get(key, (now, now))[0], now)
+
+
+def printable(text: str) -> str:
+    """Text from the network may not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,11 @@
+# Three different rovers under Nav2 or teleop. Copy this file, unchanged, to each of them.
+controller: external  # takes cmd_vel_in
+fence: [[-3, -2], [3, -2], [3, 2], [-3, 2]]
+obstacles:
+  - {center: [0, 1.5], radius: 0.2}
+pose_error: 0.02  # m; how well you can place a rover on its start
+pose_drift: 0.01  # m of odometry error per m travelled; measure yours
+robots:  # start is x, y and yaw, where the rover stands when its driver starts
+  - {name: tb1, model: turtlebot3_burger, start: [-2, 0, 0]}
+  - {name: tb2, model: turtlebot3_waffle_pi, start: [2, 0, 3.1416]}
+  - {name: tb3, model: turtlebot4, start: [0, -1.4, 1.5708]}
