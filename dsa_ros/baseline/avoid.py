@@ -19,6 +19,7 @@ from dsa_ros.safety.geometry import Wall, clip
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
+CRAWL = 0.03  # of the wanted speed; the direction of anything slower is only noise
 RETHINK = 1.0  # s between choices of a refuge
 
 
@@ -94,6 +95,8 @@ class Avoid:
         slowed = least_change(velocity, bounds, self._solver)
         if slowed is None:
             return Advice(view.time, None, feasible=False)
+        if abs(slowed) < CRAWL * abs(velocity):
+            slowed = 0j
         proposal: Proposal = Velocity(slowed)
         if limits.wheels is not None:
             twist = self._steering.twist(slowed, view.pose)

@@ -24,7 +24,7 @@ class Headway:
     def stuck(self, view: View, goal: complex, remaining: float) -> bool:
         """True from when it has made no headway for a while, until it is a lane's length on."""
         now, here = view.time, view.pose.position
-        lapsed = now - self._asked > STANDSTILL or now - self._best_time > LONGEST_REQUEST
+        lapsed = now - self._asked > 2 * PATIENCE or now - self._best_time > LONGEST_REQUEST
         if goal != self._goal or lapsed:
             self._goal, self._best, self._spot_time, self._stuck_at = goal, math.inf, now, None
         self._asked = now

@@ -16,7 +16,7 @@ IDENTITY = np.eye(2)
 def speed_bounds(view: View, spacing: Spacing, walls: Sequence[Wall], top: float) -> list[Bound]:
     """n·u ≤ gap / stopping time, towards each thing that is near. Standing still meets them all."""
     here = view.pose.position
-    discs = [(o.reach_center, o.reach_radius + o.radius) for o in view.neighbours]
+    discs = [(o.reach_center, o.reach_radius + o.radius + spacing.noise) for o in view.neighbours]
     discs += [(nearest_on_segment(wall.a, wall.b, here), wall.radius) for wall in walls]
     bounds = []
     for center, radius in discs:

@@ -12,6 +12,7 @@ class Spacing:
         limits = robot.limits
         window = limits.pose_delay + limits.hold
         self.least = limits.radius + limits.pose_error + limits.tracking_error  # to a wall, at rest
+        self.noise = limits.pose_noise
         self.cushion = min(CUSHION * longest_claim(limits, window), limits.radius / 4)
         self.wall = self.least + self.cushion
         # s; the length of a straight claim per unit of speed, with a period in hand
@@ -19,4 +20,4 @@ class Spacing:
 
     def passing(self, other: Neighbour) -> float:
         """From the centre of the other's reach."""
-        return self.wall + other.radius + other.reach_radius
+        return self.wall + self.noise + other.radius + other.reach_radius

@@ -47,21 +47,18 @@ class Steering:
         return Command(clip(accel, limits.max_accel), speed, turn)
 
     def ever_gentler(self, proposal: Proposal, pose: Pose) -> Iterator[Command]:
-        """The proposal's command, then versions of it that claim less ground."""
-        yield self.command(proposal, pose)
-        accel, speed, turn, _ = self.command(proposal, pose)
-        for share in (0.5, 0.0, -0.4):
-            if self._limits.wheels is None:
-                braking = clip(pose.velocity / self.response, self._limits.max_accel)
-                yield Command(share * (accel if share > 0 else braking))
-            else:
-                kept = min(speed, 0.9 * pose.speed, key=abs)
-                yield self.command(
-                    Twist(
-                        kept + share * (speed - kept if share > 0 else kept), turn * (1 + share) / 2
-                    ),
-                    pose,
-                )
+        """The proposal's command, then versions of it that claim less and less ground."""
+        command = self.command(proposal, pose)
+        yield command
+        if self._limits.wheels is None:
+            braking = clip(-pose.velocity / self.response, self._limits.max_accel)
+            yield from map(Command, (command.accel / 2, 0j, 0.4 * braking))
+            return
+        speed, turn = command.speed, command.turn
+        kept = min(speed, 0.9 * pose.speed, key=abs)
+        for slower in ((kept + speed) / 2, kept + (speed - kept) / 6, kept):
+            yield self.command(Twist(slower, turn), pose)
+        yield self.command(Twist(kept / 2, turn / 3), pose)
 
     def twist(self, velocity: complex, pose: Pose) -> Twist:
         """A rover cannot move sideways: it turns towards `velocity`, and drives as it lines up."""

@@ -16,7 +16,7 @@ from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.neighbours import neighbours
-from dsa_ros.robot.policies import make_guard, make_switch
+from dsa_ros.robot.policies import RESTING, make_guard, make_switch
 from dsa_ros.safety.command import STOP, Command
 from dsa_ros.safety.guard import PARKED
 from dsa_ros.safety.mux import Decision
@@ -50,6 +50,7 @@ class DecisionModule:
         self._switch = make_switch(scenario, robot)
         self._steering = Steering(robot.limits, scenario.period)
         self._rank = rank(robot)
+        self._advice: Advice | None = None
         # This tick's work so far.
         self._now = born
         self._view: View | None = None
@@ -83,6 +84,9 @@ class DecisionModule:
         intent = self._steering.intent(answer.proposal, view.pose)
         self._heading_for = intent if view.goal is None else view.goal - view.pose.position
         self._why = self._switch.objection(view, intent)
+        if self._why is RESTING:
+            self._park = True
+            return None
         self._park = not self._why.cause and self._finished(view, intent)
         if self.guard.parked:
             self._why = Verdict("parked" if self._park else "waking")
@@ -104,13 +108,15 @@ class DecisionModule:
         if command.stop:
             command = self.guard.brake()
         self._view = self._request = None  # so that nothing that comes late can reopen the tick
-        state = self._state(self.guard.finish(self._park), advice)
+        if self._why is not RESTING:  # its request for a lane stands while it rests
+            self._advice = advice
+        state = self._state(self.guard.finish(self._park))
         return Outcome(Decision(self._now, command), state, mode, self._why)
 
     def announce(self, now: float) -> State | None:
         """A state ahead of the tick, for the paper's instant sensing. Not under `certified`."""
         self._now = now
-        return self._state(self.guard.finish(park=False), None)
+        return self._state(self.guard.finish(park=False))
 
     def sign_off(self, now: float) -> Outcome:
         """Stop for good, and tell the fleet, so that it need not wait for this robot."""
@@ -149,11 +155,11 @@ class DecisionModule:
         steered = self._robot.controller == "external"  # it may want to turn on the spot
         return resting and view.goal is None and view.finished and not steered
 
-    def _state(self, promise: Promise | None, advice: Advice | None) -> State | None:
+    def _state(self, promise: Promise | None) -> State | None:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
-        request = advice if advice and advice.rank else None
+        request = self._advice if self._advice and self._advice.rank else None
         blind = bool(self.poses.fault(self._now))
         return State(
             name=roster.name,

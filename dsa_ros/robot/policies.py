@@ -4,6 +4,7 @@ import math
 
 from dsa_ros.baseline.conflict import Lookout
 from dsa_ros.baseline.interface import Advice
+from dsa_ros.baseline.turns import Turns
 from dsa_ros.controllers.interface import View
 from dsa_ros.robot.paper import PaperPolicy
 from dsa_ros.robot.world import walls
@@ -16,6 +17,7 @@ from dsa_ros.safety.rule import Verdict
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 PASSED = Verdict("")
+RESTING = Verdict("taking turns")
 CALM = 0.4  # s without a conflict before the advanced controller gets the robot back
 
 
@@ -78,12 +80,14 @@ class CertifiedSwitch(Switch):
 
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
         self._lookout = Lookout(scenario, robot, walls(scenario))
+        self._turns = Turns(robot, scenario.period)
         self._lingering = PASSED
         self._calm, self._until = min(CALM, robot.look_ahead), -math.inf
 
     def objection(self, view: View, intent: complex) -> Verdict:
-        conflict = self._lookout.conflict(view, intent)
-        return conflict or (self._lingering if view.time < self._until else PASSED)
+        why = self._lookout.conflict(view, intent)
+        why = why or (self._lingering if view.time < self._until else PASSED)
+        return RESTING if why.cause and self._turns.resting(view) else why
 
     def baseline_drove(self, now: float, why: Verdict, advice: Advice | None) -> None:
         if why is not self._lingering or (advice is not None and advice.detour):

@@ -68,6 +68,9 @@ class Hull:
         """Radius of the least disc about `center` that holds the hull."""
         return max([abs(point - center) for point in self.points]) + self.pad
 
+    def widened(self, extra: float) -> "Hull":
+        return Hull(self.points, self.pad + extra)
+
     def inside(self, disc: Disc) -> bool:
         return self.extent(disc.center) <= disc.radius
 

@@ -16,7 +16,7 @@ from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose, PoseGate
 from dsa_ros.safety.promise import Pledges, Promise, growth
 from dsa_ros.safety.roster import Roster
-from dsa_ros.safety.rule import SLACK, Reach, Verdict, judge
+from dsa_ros.safety.rule import SLACK, Reach, Verdict, judge_robots, judge_walls
 
 STARTING = Verdict("starting")
 PARKED = Verdict("parked")
@@ -32,7 +32,8 @@ class Guard:
         self._settled = born + limits.hold  # an earlier session's commands have run out by then
         self._in_force: deque[tuple[float, Command]] = deque()  # with the ticks that sent them
         self._awake_since = math.inf
-        self.claim: Hull | None = None  # the last one that passed
+        self._anchor: Hull | None = None  # ground that is known to be clear of all other claims
+        self.claim: Hull | None = None  # holds the anchor and the last claim that passed
         self.parked = False
         # This tick's view of the world.
         self._now = born
@@ -58,6 +59,8 @@ class Guard:
         unheard = self._roster.obstacle_to_moving(now, self._awake_since)
         self.waiting = unheard is not None
         self._ban = bad_pose or (PARKED if self.parked else unheard)
+        if self._ban is None and self._anchor is None:
+            self._drop_anchor()
         return self._ban
 
     def admit(self, command: Command) -> Verdict:
@@ -67,14 +70,17 @@ class Guard:
         if not command.finite():
             return Verdict("command not finite")
         claim = self._claim(self._pose, command)
-        if not self._pledges.kept_by(claim):
+        wide = claim.widened(self._limits.pose_noise)
+        if not self._pledges.kept_by(wide):
             return Verdict("beyond its promise")
-        radius = self._limits.radius
-        verdict = judge(claim, self.claim, radius, self._near_reaches, self._near_walls)
-        if not verdict.cause:
-            self.claim = claim
-            self._in_force.append((self._now, command))
-        return verdict
+        walls = judge_walls(claim, self._limits.radius, self._near_walls)
+        if walls.cause:
+            return walls
+        robots = self._claim_among_robots(claim, wide)
+        if robots.cause:
+            return robots
+        self._in_force.append((self._now, command))
+        return walls if walls.margin < robots.margin else robots
 
     def brake(self) -> Command:
         """Always allowed: it stays inside the held claim. If it passes too, the claim shrinks."""
@@ -90,7 +96,7 @@ class Guard:
             promise = Promise(*self._pledges.allowed)
         else:
             return None
-        if not park and (self.parked or self._awake_since == math.inf):
+        if self.parked and not park:
             self._awake_since, self.waiting = self._now, True
         self.parked = park
         return promise
@@ -124,14 +130,40 @@ class Guard:
         window = self._pose_age(pose) + self._limits.hold
         return claims.claim(self._limits, pose, self._poses.error, commands, window)
 
+    def _claim_among_robots(self, claim: Hull, wide: Hull) -> Verdict:
+        """Take the claim if the rule allows.
+
+        Anchors are wider than claims need be, or else pose noise would seldom let a claim retreat.
+        """
+        radius, anchor, reaches = self._limits.radius, self._anchor, self._near_reaches
+        verdict = judge_robots(wide, anchor, radius, reaches)
+        if not verdict.cause:
+            self.claim = self._anchor = wide
+        elif anchor is not None and wide.pad > claim.pad:
+            verdict = judge_robots(claim, anchor, radius + self._limits.pose_noise, reaches)
+            if not verdict.cause:
+                self.claim = Hull(anchor.points + claim.points, max(anchor.pad, wide.pad))
+        return verdict
+
+    def _drop_anchor(self) -> None:
+        """The first anchor. Every robot has acknowledged `claim`, and keeps clear of it from then
+        on, so it is enough that they were clear of it then, however slow the link.
+        """
+        then = self._roster.reaches(None)
+        if self.claim and not judge_robots(self.claim, None, self._limits.radius, then).cause:
+            self._anchor = self.claim
+
     def _renew_promise(self, pose: Pose, park: bool) -> Promise:
-        # Until a claim has passed, the robot has only braked, and promises just that.
-        claim = self.claim or self._claim(pose, STOP)
+        if self.claim is None or (self._anchor is None and not self.waiting):
+            # It has only braked so far. It offers the ground that takes as its first anchor.
+            offer = self._claim(pose, STOP).widened(self._limits.pose_noise)
+            if self.claim is None or (self._pledges and self._pledges.kept_by(offer)):
+                self.claim, self._awake_since, self.waiting = offer, self._now, True
         if park:
-            wanted = self._headroom.parked(claim)
+            wanted = self._headroom.parked(self.claim)
         else:
-            wanted = self._headroom.wish(claim, pose, self._pose_age(pose), self.reaches)
+            wanted = self._headroom.wish(self.claim, pose, self._pose_age(pose), self.reaches)
         if self._pledges is None:
-            first = Disc(wanted.center, max(wanted.radius, claim.extent(wanted.center)))
+            first = Disc(wanted.center, max(wanted.radius, self.claim.extent(wanted.center)))
             self._pledges = Pledges(first, self._now, growth(self._limits))
-        return self._pledges.renew(claim, wanted)
+        return self._pledges.renew(self.claim, wanted)

@@ -14,6 +14,7 @@ from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.rule import SLACK, Reach
 
 LEAST_HEADROOM = 0.5  # of the claim's radius
+ROVER_START = 0.15  # of the longest claim; a rover's claim jumps with its speed command
 AGE_MEMORY = 0.995  # per tick; the promise leaves room for the stalest of the recent poses
 SLOW_LINK = 0.25  # s of age, from which a course is worth what it costs in agility
 LONGEST_COURSE = 1.5  # s
@@ -29,11 +30,14 @@ class Headroom:
 
     def wish(self, claim: Hull, pose: Pose, pose_age: float, reaches: Sequence[Reach]) -> Promise:
         """Room for any command, but no more than half of the ground that is free."""
-        limits, noise = self._limits, 2 * self._limits.pose_error + SLACK
+        limits, noise = self._limits, self._limits.pose_noise + SLACK
         center, radius = claim.bounds()
-        radius += LEAST_HEADROOM * (radius - claim.pad) + noise
         self._usual_age = max(pose_age, AGE_MEMORY * self._usual_age)
         longest = longest_claim(limits, self._usual_age + limits.hold) + claim.pad
+        least = max(
+            LEAST_HEADROOM * (radius - claim.pad), ROVER_START * longest * bool(limits.wheels)
+        )
+        radius += least + noise
         enough = max(abs(center - pose.position) + longest + noise - radius, 0.0)
         gap, age = min(
             [

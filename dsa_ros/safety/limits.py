@@ -32,6 +32,11 @@ class Limits:
     wheels: Wheels | None = None  # None for a point mass
 
     @property
+    def pose_noise(self) -> float:
+        """m by which two poses of a standing robot may differ without hindering it."""
+        return min(2 * self.pose_error, 0.01)
+
+    @property
     def hold(self) -> float:
         """The longest time from a tick until the motors brake, if no later tick says otherwise."""
         return self.command_timeout + self.watchdog_delay + self.lag

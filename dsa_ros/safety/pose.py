@@ -33,19 +33,19 @@ class PoseGate:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._travelled = 0.0
+        self.travelled = 0.0  # m since the source was last exact; carry it over a restart
         self._fault = "no pose yet"
         self.last: Pose | None = None
 
     @property
     def error(self) -> float:
-        return self._limits.pose_error + self._limits.pose_drift * self._travelled
+        return self._limits.pose_error + self._limits.pose_drift * self.travelled
 
     def offer(self, pose: Pose) -> None:
         self._fault = self._objection(pose)
         if not self._fault:
             if self.last is not None and self._limits.pose_drift:
-                self._travelled += self._path_length(self.last, pose)
+                self.travelled += self._path_length(self.last, pose)
             self.last = pose
 
     def reject(self, reason: str) -> None:

@@ -67,16 +67,17 @@ class Roster:
                 return Verdict("not acknowledged", peer.name)
         return None
 
-    def reach(self, peer: Peer, now: float) -> Reach | None:
+    def reach(self, peer: Peer, now: float | None) -> Reach | None:
         """None for a robot that has left the floor, and for one that nothing is known of."""
         state = peer.state
         if peer.retired or state is None:
             return peer.stands and Reach(peer.name, *peer.stands, peer.body)
-        age = 0.0 if state.parked else self.age(peer, state.stamp, now)
+        age = 0.0 if state.parked or now is None else self.age(peer, state.stamp, now)
         center, radius = state.promise.at(age, peer.growth)
         return Reach(peer.name, center, radius, peer.body, age)
 
-    def reaches(self, now: float) -> list[Reach]:
+    def reaches(self, now: float | None) -> list[Reach]:
+        """At the time `now`; with None, as each was when its robot sent it."""
         return [reach for peer in self.peers.values() if (reach := self.reach(peer, now))]
 
     def echoes(self) -> dict[int, Echo]:

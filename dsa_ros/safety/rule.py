@@ -30,45 +30,47 @@ class Verdict(NamedTuple):
         return f"{self.cause}: {self.limiting}" if self.cause and self.limiting else self.cause
 
 
-def judge(
-    claim: Hull,
-    held: Hull | None,
-    radius: float,
-    reaches: Iterable[Reach],
-    walls: Iterable[Wall],
-) -> Verdict:
-    """May a robot of `radius`, whose last claim to pass was `held`, take `claim`?"""
+def judge_walls(claim: Hull, radius: float, walls: Iterable[Wall]) -> Verdict:
+    """Does a robot of `radius` stay clear of every wall, anywhere in `claim`?"""
     margin, limiting = math.inf, ""
     for wall in walls:
         gap = claim.wall_distance(wall) - radius
         if not gap >= SLACK:
             return Verdict("too near a wall", wall.name, gap)
         margin, limiting = min((margin, limiting), (gap, wall.name))
+    return Verdict("", limiting, margin)
+
+
+def judge_robots(
+    claim: Hull, anchor: Hull | None, radius: float, reaches: Iterable[Reach]
+) -> Verdict:
+    """Is `claim` clear of each reach, or else nowhere nearer to it than `anchor` is?"""
+    margin, limiting = math.inf, ""
     for reach in reaches:
         gap = claim.distance(reach.center) - reach.radius - reach.body - radius
-        if not (gap >= SLACK or (held is not None and retreats(claim, held, reach))):
+        if not (gap >= SLACK or (anchor is not None and retreats(claim, anchor, reach))):
             return Verdict("too near a robot", reach.name, gap)
         margin, limiting = min((margin, limiting), (gap, reach.name))
     return Verdict("", limiting, margin)
 
 
-def retreats(claim: Hull, held: Hull, reach: Reach) -> bool:
-    """Is `claim` nowhere nearer to any point of `reach` than `held` is? (Lemma 4.)
+def retreats(claim: Hull, anchor: Hull, reach: Reach) -> bool:
+    """Is `claim` nowhere nearer to any point of `reach` than `anchor` is? (Lemma 4.)
 
-    Every direction u from the reach to `held` lies within `spread` of `axis`. It is enough that
-    each corner of the claim has a point of `held` with u·(corner − point) ≥ the growth in padding.
+    Every direction u from the reach to `anchor` lies within `spread` of `axis`. It is enough that
+    each corner of the claim has a point of `anchor` with u·(corner − point) ≥ the growth in padding.
     """
-    axis = held.points[0] - reach.center
-    sizes = reach.radius + held.extent(held.points[0]) - held.pad
+    axis = anchor.points[0] - reach.center
+    sizes = reach.radius + anchor.extent(anchor.points[0]) - anchor.pad
     spread = math.asin(sizes / abs(axis)) if sizes < abs(axis) else math.pi
 
     def least_gain(step: complex) -> float:
         angle = abs(cmath.phase(step * axis.conjugate())) + spread
         return abs(step) * math.cos(min(angle, math.pi))
 
-    needed = claim.pad - held.pad - ROUNDING
+    needed = claim.pad - anchor.pad - ROUNDING
     return all(
-        any(least_gain(corner - point) >= needed for point in held.points)
-        or least_gain(corner - held.nearest(corner)) >= needed
+        any(least_gain(corner - point) >= needed for point in anchor.points)
+        or least_gain(corner - anchor.nearest(corner)) >= needed
         for corner in claim.points
     )
