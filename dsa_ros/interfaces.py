@@ -58,7 +58,7 @@ def build_messages(sources: Path, prefix: Path, site_packages: Path) -> None:
         check_build_tools()
         if find_spec("rosidl_adapter") is None:
             raise InputError(f"building the messages needs ROS 2's rosidl generators. {_GET_ROS}")
-        print(f"Building the ROS messages into {prefix} (only once)", file=sys.stderr)
+        print(f"Building the ROS messages into {prefix} (only once)", flush=True)
         digest = _digest(sources)
         with tempfile.TemporaryDirectory(prefix="dsa_msgs-") as build:
             options = {

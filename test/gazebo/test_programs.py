@@ -1,33 +1,9 @@
-"""Finding and starting Gazebo. Small scripts stand in for the programs, which are not run here."""
-
 import pytest
 import yaml
 
 from dsa_ros.errors import InputError
 from dsa_ros.gazebo import prepare_gazebo, require_gazebo
 from dsa_ros.scenario import load_scenario, parse_scenario
-
-
-@pytest.fixture
-def install(tmp_path, monkeypatch):
-    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
-    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
-    monkeypatch.delenv("ROS_DISTRO", raising=False)
-
-    def install(path, answer=""):
-        program = tmp_path / path
-        program.parent.mkdir(parents=True, exist_ok=True)
-        program.write_text(f"#!/bin/sh\necho '{answer}'\n")
-        program.chmod(0o755)
-
-    return install
-
-
-@pytest.fixture
-def both_releases(install):
-    install("bin/gz", "8.9.0")
-    install("bin/ign", "6.16.0")
-    install("lib/ros_gz_bridge/parameter_bridge")
 
 
 @pytest.fixture(scope="module")

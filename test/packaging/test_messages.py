@@ -33,12 +33,12 @@ def test_messages_work_in_any_prefix_and_are_rebuilt_only_after_a_change(sources
     prefix = tmp_path / "prefix"
     site_packages = prefix / "lib/site-packages"
     build_messages(sources, prefix, site_packages)
-    assert "Building" in capsys.readouterr().err
+    assert "Building" in capsys.readouterr().out
     command = [sys.executable, "-c", ROUND_TRIP, site_packages]
     assert subprocess.check_output(command, text=True) == "2.5\n"
 
     build_messages(sources, prefix, site_packages)
-    assert capsys.readouterr().err == ""
+    assert capsys.readouterr().out == ""
 
     (sources / "Probe.msg").write_text("float64 Depth\n")
     with pytest.raises(InputError, match=r"(?s)did not build.*Depth"):
