@@ -13,7 +13,6 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from benchmarks.families import WAYPOINT_POINTS, Document, scatter
-from dsa_ros.errors import InputError
 from dsa_ros.safety.guard import Guard
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.scenario.model import Scenario
@@ -70,7 +69,7 @@ def _robot(dice: random.Random, number: int, at: complex, fleet: str) -> dict[st
         "controller": dice.choice((*HOSTILE, "waypoint")),
         "baseline": dice.choice(("avoid", "avoid", *HOSTILE)),
         "look_ahead": dice.choice((0, 0, 0, 4)),  # without one, only the rule is in the way
-        "waypoints": [dice.choice((at, -at))],  # the first kind parks, and may be woken
+        "waypoints": [at] if number and dice.random() < 0.3 else [-at, at],  # the first kind parks
         **({"model": dice.choice(ROVERS)} if fleet == "mixed rovers" else {}),
     }
 
@@ -115,10 +114,7 @@ def measure(scenario: Scenario, seed: int, fleet_name: str = "") -> Result:
 
 def run(policy: str, seed: int) -> Result:
     fleet, document = draw(seed)
-    try:
-        return measure(parse_scenario(document, policy=policy), seed, fleet)
-    except InputError as error:
-        raise InputError(f"seed {seed}: {error}") from error
+    return measure(parse_scenario(document, policy=policy), seed, fleet)
 
 
 def main() -> int:

@@ -20,6 +20,8 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
 CRAWL = 0.03  # of the wanted speed; the direction of anything slower is only noise
+RESTEER = 0.125  # s for which a chosen velocity stands; slowing down is decided on every tick
+NEW_WISH = 0.2  # relative change of the preferred velocity that calls for a new choice at once
 RETHINK = 1.0  # s between choices of a refuge
 
 
@@ -32,6 +34,7 @@ class Avoid:
         self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits)
         self._stuck = False
+        self._preferred, self._steered, self._steered_until = 0j, (0j, False), -math.inf
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
@@ -58,7 +61,7 @@ class Avoid:
             return self._drive(view, preferred)._replace(detour=True, lane=lane, rank=rank)
         horizon = min(self._robot.look_ahead, remaining / speed) if speed else 0.0
         advice = self._steer(view, preferred, horizon)
-        return advice._replace(detour=advice.detour or len(navigator.route) > 1)
+        return advice._replace(detour=True) if len(navigator.route) > 1 else advice
 
     def _make_way(self, view: View) -> Advice:
         here = view.pose.position
@@ -83,13 +86,16 @@ class Avoid:
     def _steer(self, view: View, preferred: complex, horizon: float) -> Advice:
         if not (preferred and horizon):
             return self._drive(view, preferred)
-        angle = swirl(view, preferred, self._robot.look_ahead, self._spacing)
-        rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
-        turned, walls = preferred * cmath.rect(1.0, angle), self._near_walls(view)
-        velocity = dodge(view, turned, horizon, rank, self._spacing, walls)
-        return self._drive(view, velocity)._replace(detour=bool(angle))
+        if view.time >= self._steered_until or abs(preferred / self._preferred - 1) > NEW_WISH:
+            angle = swirl(view, preferred, self._robot.look_ahead, self._spacing)
+            rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
+            turned, walls = preferred * cmath.rect(1.0, angle), self._near_walls(view)
+            self._steered = dodge(view, turned, horizon, rank, self._spacing, walls), bool(angle)
+            self._preferred, self._steered_until = preferred, view.time + RESTEER
+        velocity, circling = self._steered
+        return self._drive(view, velocity, detour=circling)
 
-    def _drive(self, view: View, velocity: complex) -> Advice:
+    def _drive(self, view: View, velocity: complex, detour: bool = False) -> Advice:
         limits = self._robot.limits
         bounds = speed_bounds(view, self._spacing, self._near_walls(view), limits.max_speed)
         slowed = least_change(velocity, bounds, self._solver)
@@ -101,7 +107,7 @@ class Avoid:
         if limits.wheels is not None:
             twist = self._steering.twist(slowed, view.pose)
             proposal = twist._replace(speed=forward_limit(view.pose.heading, bounds, twist.speed))
-        return Advice(view.time, proposal)
+        return Advice(view.time, proposal, detour=detour)
 
     def _near_walls(self, view: View) -> list[Wall]:
         near = self._spacing.wall + 2 * self._spacing.stopping_time * self._robot.limits.max_speed

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dsa_ros.baseline.lanes import Lanes
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import Wall, dot, segment_distance
+from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.safety.rule import Verdict
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
@@ -30,9 +30,8 @@ class Lookout:
             horizon = min(horizon, abs(view.goal - here) / abs(intent))
         for other in view.neighbours:
             offset, closing = other.reach_center - here, intent - other.velocity
-            if dot(offset, closing) > 0 and dot(offset, intent) > 0:
-                when = min(dot(offset, closing) / abs(closing) ** 2, horizon)
-                if abs(offset - closing * when) < self._spacing.passing(other):
+            if (offset / intent).real > 0 and closing and (when := (offset / closing).real) > 0:
+                if abs(offset - closing * min(when, horizon)) < self._spacing.passing(other):
                     return Verdict("conflict ahead", other.name)
         if view.goal is None:
             horizon = min(horizon, WALL_LOOK_AHEAD)

@@ -44,9 +44,9 @@ class Lanes:
 
     def in_the_way(self, view: View, intent: complex) -> list[Wall]:
         """The lanes that the robot is in, or is about to enter."""
-        here = view.pose.position
+        lanes, here = self.binding(view), view.pose.position
         ahead = here + intent * 2 * self._spacing.stopping_time
-        return [lane for lane in self.binding(view) if min(map(lane.distance, (here, ahead))) < 0]
+        return [lane for lane in lanes if min(map(lane.distance, (here, ahead))) < 0]
 
     def binding(self, view: View) -> list[Wall]:
         return [

@@ -26,17 +26,20 @@ class Turns:
         now, here, limits = view.time, view.pose.position, self._robot.limits
         if now < self._until:
             return True
-        crowding = [
-            other.reach_radius / limits.max_speed
-            for other in view.neighbours
-            if abs(other.reach_center - here) < self._spacing.passing(other)
-        ]
-        news = max(crowding, default=0.0)
         moved = abs(here - self._spot) > limits.radius / 4
-        if moved or news < LONG_REACH or self._robot.controller == "external":
+        if moved or self._robot.controller == "external":
             self._spot, self._since = here, math.inf
         elif self._since == math.inf:
             self._since = now + STALL * self._dice.random()
-        elif now - self._since > STALL + news:
-            self._since, self._until = math.inf, now + (STALL + news) * self._dice.uniform(0.5, 2)
+        elif now - self._since > STALL:
+            news = self._longest_reach(view) / limits.max_speed
+            if news >= LONG_REACH and now - self._since > STALL + news:
+                self._since = math.inf
+                self._until = now + (STALL + news) * self._dice.uniform(0.5, 2)
         return now < self._until
+
+    def _longest_reach(self, view: View) -> float:
+        """Of the neighbours that crowd this robot."""
+        here, passing = view.pose.position, self._spacing.passing
+        near = [o for o in view.neighbours if abs(o.reach_center - here) < passing(o)]
+        return max((other.reach_radius for other in near), default=0.0)

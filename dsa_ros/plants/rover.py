@@ -4,7 +4,7 @@ import cmath
 import math
 
 from dsa_ros.plants.base import Plant
-from dsa_ros.safety.command import Command
+from dsa_ros.safety.command import STOP, Command
 from dsa_ros.safety.geometry import dot
 from dsa_ros.safety.limits import Wheels
 from dsa_ros.scenario.model import RobotSpec
@@ -21,6 +21,7 @@ class Rover(Plant):
         self.dead_time = self._time_constant = robot.limits.lag / 2
         self._wheels = wheels
         self._keeps_curvature = robot.driver.keeps_curvature
+        self._obeyed, self._targets = STOP, (0.0, 0.0)
         self._left = self._right = dot(robot.velocity, cmath.rect(1.0, robot.yaw))
 
     def wheel_targets(self, command: Command) -> tuple[float, float]:
@@ -42,7 +43,9 @@ class Rover(Plant):
         return math.trunc(value / step * (1 + 1e-12)) * step if step else value
 
     def _move(self, command: Command, dt: float) -> None:
-        left_target, right_target = self.wheel_targets(command)
+        if command is not self._obeyed:
+            self._obeyed, self._targets = command, self.wheel_targets(command)
+        left_target, right_target = self._targets
         if not (left_target or right_target or self._left or self._right):
             return
         separation = self._wheels.wheel_separation

@@ -22,14 +22,14 @@ def neighbours(
             continue
         if state is None or abs(state.position - position) >= sensing_radius:
             continue
-        age = now - peer.heard
-        center, radius = state.position, 0.0
-        if peer.lead < math.inf and (reach := roster.reach(peer, now)):
-            center, radius = reach.center, reach.radius - state.spare
-            # The bound counts a round trip and the arrival time none, so split the difference.
-            age = (age + roster.age(peer, state.stamp, now)) / 2
-        there = state.position + state.velocity * min(age, LONGEST_GUESS) * extrapolate
-        motion = (peer.name, there, state.velocity, peer.body)
-        traffic = (state.parked, state.lane, state.rank, state.asking)
-        found.append(Neighbour(*motion, center, radius, *traffic))
+        there, age = state.position, now - peer.heard
+        center, radius = there, state.spare
+        if peer.lead < math.inf:
+            bound = roster.age(peer, state.stamp, now)
+            center, radius = state.promise.at(0.0 if state.parked else bound, peer.growth)
+            age = (age + bound) / 2  # the bound counts a round trip, and the arrival time none
+        if extrapolate:
+            there += state.velocity * (age if age < LONGEST_GUESS else LONGEST_GUESS)
+        body = (peer.name, there, state.velocity, peer.body, center, radius - state.spare)
+        found.append(Neighbour._make((*body, state.parked, state.lane, state.rank, state.asking)))
     return found

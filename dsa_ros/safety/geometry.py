@@ -71,8 +71,8 @@ class Hull:
     def widened(self, extra: float) -> "Hull":
         return Hull(self.points, self.pad + extra)
 
-    def inside(self, disc: Disc) -> bool:
-        return self.extent(disc.center) <= disc.radius
+    def inside(self, center: complex, radius: float) -> bool:
+        return self.extent(center) <= radius
 
     def bounds(self) -> Disc:
         """A small disc that holds the hull."""

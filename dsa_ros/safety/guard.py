@@ -51,7 +51,6 @@ class Guard:
     def begin(self, now: float) -> Verdict | None:
         """Take this tick's view of the world. Returns why no command can pass, if none can."""
         self._now = now
-        self.reaches = self._roster.reaches(now)
         if self._pledges is not None:
             self._pledges.advance(now, growing=not self.parked)
             self._keep_what_is_near(self._pledges.allowed)
@@ -116,6 +115,8 @@ class Guard:
     def _keep_what_is_near(self, allowed: Disc) -> None:
         """Claims lie inside `allowed`, so what is clear of that is clear of them all."""
         center, near = allowed.center, allowed.radius + self._limits.radius + SLACK
+        near += self._limits.pose_noise
+        self.reaches = self._roster.reaches(self._now, Disc(center, near + self._headroom.range))
         self._near_reaches = [
             r for r in self.reaches if not abs(r.center - center) - r.radius - r.body > near
         ]
@@ -149,7 +150,7 @@ class Guard:
         """The first anchor. Every robot has acknowledged `claim`, and keeps clear of it from then
         on, so it is enough that they were clear of it then, however slow the link.
         """
-        then = self._roster.reaches(None)
+        then = self._roster.reaches(None, Disc(0j, math.inf))
         if self.claim and not judge_robots(self.claim, None, self._limits.radius, then).cause:
             self._anchor = self.claim
 

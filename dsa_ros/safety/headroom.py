@@ -26,6 +26,8 @@ class Headroom:
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._usual_age = 0.0
+        # m beyond which a neighbour changes nothing
+        self.range = 2 * longest_claim(limits, limits.hold) + limits.max_speed * LONGEST_COURSE / 2
         self.spare = 0.0  # m of the last wish that it would give up if others came near
 
     def wish(self, claim: Hull, pose: Pose, pose_age: float, reaches: Sequence[Reach]) -> Promise:
@@ -49,7 +51,7 @@ class Headroom:
         )
         free = gap - radius - limits.radius
         self.spare = min(enough, max(free / 2, 0.0))
-        if age < SLOW_LINK or free > 2 * longest + limits.max_speed * age:
+        if age < SLOW_LINK or free > self.range:
             return Promise(center, radius + self.spare)
         course_time = min(age + COURSE_MARGIN, LONGEST_COURSE)
         return Promise(center, radius + self.spare, COURSE * pose.velocity, course_time)

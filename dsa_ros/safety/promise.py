@@ -27,11 +27,12 @@ class Promise(NamedTuple):
     course: complex = 0j  # m/s, at most half the growth, so that the robot can always stand still
     course_time: float = 0.0
 
-    def at(self, age: float, rate: float) -> Disc:
-        """The disc `age` seconds on, for growth `rate`. Each such disc holds all earlier ones."""
-        if age > self.course_time:
-            return Disc(self.center, self.radius + rate * age)
-        return Disc(self.center + self.course * age, self.radius + (rate - abs(self.course)) * age)
+    def at(self, age: float, rate: float) -> tuple[complex, float]:
+        """Its centre and radius `age` seconds on. Each such disc holds all the earlier ones."""
+        center, radius, course, course_time = self
+        if age > course_time:
+            return center, radius + rate * age
+        return center + course * age, radius + (rate - abs(course)) * age
 
 
 class Pledges:
@@ -44,15 +45,16 @@ class Pledges:
 
     def advance(self, now: float, growing: bool) -> None:
         if growing:
-            self.allowed = Promise(*self.allowed).at(now - self._now, self._rate)
+            center, radius = self.allowed
+            self.allowed = Disc(center, radius + self._rate * (now - self._now))
         self._now = now
         while self._courses and now - self._courses[0][0] > self._courses[0][1].course_time:
             self._courses.popleft()
 
     def kept_by(self, claim: Hull) -> bool:
-        if not claim.inside(self.allowed):
+        if not claim.inside(*self.allowed):
             return False
-        return all(claim.inside(p.at(self._now - made, self._rate)) for made, p in self._courses)
+        return all(claim.inside(*p.at(self._now - made, self._rate)) for made, p in self._courses)
 
     def renew(self, claim: Hull, wanted: Promise) -> Promise:
         """A promise as like `wanted` as can be, that holds `claim` and lies inside the old ones."""
@@ -60,7 +62,7 @@ class Pledges:
         room = old.radius - wanted.radius
         if room >= 0:
             new = Disc(old.center + clip(wanted.center - old.center, room), wanted.radius)
-            if claim.inside(new):
+            if claim.inside(*new):
                 self.allowed = new
         made = Promise(*self.allowed, clip(wanted.course, self._rate / 2), wanted.course_time)
         if made.course:

@@ -76,9 +76,23 @@ class Roster:
         center, radius = state.promise.at(age, peer.growth)
         return Reach(peer.name, center, radius, peer.body, age)
 
-    def reaches(self, now: float | None) -> list[Reach]:
-        """At the time `now`; with None, as each was when its robot sent it."""
-        return [reach for peer in self.peers.values() if (reach := self.reach(peer, now))]
+    def reaches(self, now: float | None, near: Disc) -> list[Reach]:
+        """All that may touch `near` at the time `now`, bodies included, and perhaps some more.
+
+        With `now` None, each is as it was when its robot sent it.
+        """
+        found = []
+        for peer in self.peers.values():
+            state = peer.state
+            if state is not None and now is not None and not peer.retired:
+                promise = state.promise
+                growing = 0.0 if state.parked else self.age(peer, state.stamp, now)
+                widest = promise.radius + peer.growth * growing + peer.body
+                if abs(promise.center - near.center) > widest + near.radius:
+                    continue
+            if reach := self.reach(peer, now):
+                found.append(reach)
+        return found
 
     def echoes(self) -> dict[int, Echo]:
         """One for each robot that waits, and one for another in turn, which bounds clock drift."""
@@ -110,7 +124,7 @@ class Roster:
             self._twin_until = now + QUARANTINE
 
     def _update(self, peer: Peer, state: State, now: float) -> str:
-        if not _finite(state):
+        if not state.finite:
             return "non-finite"
         if state.terms != self.terms:
             self._forget(peer, "scenario differs")
@@ -140,20 +154,11 @@ class Roster:
         """A new session may be a restart, a replay or a twin. Trust waits for a fresh echo."""
         contested = peer.since < math.inf
         self._forget(peer, "restarted or duplicated" if contested else "not acknowledged")
-        peer.state, peer.heard, peer.since = (
-            state,
-            now,
-            now + QUARANTINE if contested else -math.inf,
-        )
+        peer.state, peer.heard = state, now
+        peer.since = now + QUARANTINE if contested else -math.inf
         return "restarted or duplicated" if contested else ""
 
     @staticmethod
     def _forget(peer: Peer, doubt: str) -> None:
         peer.state, peer.echoed, peer.lead, peer.doubt = None, -math.inf, math.inf, doubt
         peer.retired, peer.stands = False, None
-
-
-def _finite(state: State) -> bool:
-    center, radius, course, course_time = state.promise
-    hints = state.position + state.velocity + state.lane + state.spare
-    return cmath.isfinite(state.stamp + center + radius + course + course_time + hints)

@@ -1,7 +1,8 @@
 """What a robot tells the fleet on every tick."""
 
+import cmath
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dsa_ros.safety.promise import Promise
@@ -32,3 +33,8 @@ class State:
     rank: int = 0  # the lower of two ranks has right of way
     asking: bool = False  # it is stuck, and asks for the way to `lane` to be cleared
     spare: float = 0.0  # m of the promise's radius that it gives up when others come near
+    finite: bool = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        hints = self.position + self.velocity + self.lane + self.spare
+        self.finite = cmath.isfinite(self.stamp + sum(self.promise) + hints)

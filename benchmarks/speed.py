@@ -1,0 +1,162 @@
+"""The cost of the control code and of `dsa sim`, each against a yardstick in the same run.
+
+python -m benchmarks.speed
+"""
+
+import argparse
+import cmath
+import math
+import random
+import statistics
+import time
+import tracemalloc
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pyrvo
+import qpsolvers
+
+from benchmarks.families import circle, mission
+from dsa_ros.controllers import Velocity
+from dsa_ros.controllers.steering import Steering
+from dsa_ros.controllers.waypoint import approach_speed, towards
+from dsa_ros.plants import make_plant
+from dsa_ros.safety.pose import Pose
+from dsa_ros.scenario import parse_scenario
+from dsa_ros.scenario.model import Scenario
+from dsa_ros.sim import simulate
+from dsa_ros.sim.fleet import Fleet
+
+clock = time.thread_time  # other work on the machine does not count
+
+
+def huddle(seed: int, plant: str) -> Scenario:
+    """Eleven robots that all see each other, and cross over."""
+    dice = random.Random(seed)
+    places = [cmath.rect(dice.uniform(0.9, 1.1), math.tau * k / 11) for k in range(11)]
+    return parse_scenario(mission([[p, -p] for p in places], plant) | {"sensing_radius": 5})
+
+
+def timed_decisions(fleet: Fleet) -> Iterator[float]:
+    """Seconds for each tick on which the baseline drove: from the pose to the mux's output."""
+    spent: list[float] = []
+    for member in fleet.members:
+
+        def tick(at, member=member, original=member.tick):
+            start = clock()
+            state = original(at)
+            if member.mode == "BC":
+                spent.append(clock() - start)
+            return state
+
+        member.tick = tick
+    for _ in range(200):
+        fleet.step()
+        yield from spent
+        spent.clear()
+
+
+def osqp_call(dice: np.random.Generator) -> float:
+    """What a CBF filter pays for 10 neighbours and a 12-sided bound on its input."""
+    angles = np.concatenate([dice.uniform(0, math.tau, 10), np.arange(12) * math.tau / 12])
+    rows = np.column_stack([np.cos(angles), np.sin(angles)])
+    bounds, wish = np.concatenate([dice.uniform(0.1, 1, 10), np.ones(12)]), dice.normal(size=2)
+    start = clock()
+    qpsolvers.solve_qp(np.eye(2), wish, rows, bounds, solver="osqp")
+    return clock() - start
+
+
+def decision() -> None:
+    warnings.simplefilter("ignore")  # OSQP is told dense matrices, as its users do
+    dice = np.random.default_rng(0)
+    for plant in ("point", "burger"):
+        ours, theirs = [], []
+        for seed in range(3):
+            for seconds in timed_decisions(Fleet(huddle(seed, plant), seed)):
+                ours.append(seconds)
+                if len(ours) % 200 == 0:
+                    theirs += [osqp_call(dice) for _ in range(10)]
+        median, p99 = np.percentile(ours, [50, 99])
+        yardstick = statistics.median(theirs)
+        print(
+            f"decision, {plant}: median {median / yardstick:.3f}, p99 {p99 / yardstick:.3f} "
+            f"({median * 1e6:.0f} µs against {yardstick * 1e6:.0f} µs; {len(ours)} decisions)"
+        )
+
+
+def field(count: int, duration: float) -> Scenario:
+    """Two robots to the square metre, each bound for a place up to 2 m away."""
+    dice, side = random.Random(count), math.ceil(math.sqrt(count))
+    cells = [0.707 * complex(k % side, k // side) for k in range(count)]
+    goals = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1, dice.random()))
+    starts = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1))
+    routes = [list(route) for route in zip(starts, goals, strict=True)]
+    return parse_scenario(mission(routes), duration=duration)
+
+
+def scale() -> None:
+    cpu, memory = {}, {}
+    for count, repeats in ((100, 3), (1000, 1), (100, 3)):
+        scenario, start = field(count, 5.0), clock()
+        for seed in range(repeats):
+            simulate(scenario, seed)
+        cpu.setdefault(count, []).append((clock() - start) / (repeats * count * 100))
+    for count in (100, 1000):
+        scenario = field(count, 0.6)
+        tracemalloc.start()
+        simulate(scenario)
+        memory[count] = tracemalloc.get_traced_memory()[1] / count
+        tracemalloc.stop()
+    small, large = statistics.mean(cpu[100]), cpu[1000][0]
+    print(f"1,000 against 100, CPU: {large / small:.2f} ({large * 1e6:.0f} µs a robot-step)")
+    ratio = memory[1000] / memory[100]
+    print(f"1,000 against 100, memory: {ratio:.2f} ({memory[1000] / 1e3:.0f} kB a robot)")
+
+
+def step_pyrvo(scenario: Scenario, steps: int) -> None:
+    """One central RVO2 world that drives the same plants."""
+    limits, period = scenario.robots[0].limits, scenario.period
+    world = pyrvo.RVOSimulator(period, 1.0, 10, 2.0, 2.0, 1.2 * limits.radius, limits.max_speed)
+    plants, steering = [make_plant(robot) for robot in scenario.robots], Steering(limits, period)
+    for _ in plants:
+        world.add_agent((0.0, 0.0))
+    for step in range(steps):
+        for index, (robot, plant) in enumerate(zip(scenario.robots, plants, strict=True)):
+            offset = robot.waypoints[0] - plant.position
+            wish = towards(offset, approach_speed(abs(offset), limits))
+            world.set_agent_position(index, (plant.position.real, plant.position.imag))
+            world.set_agent_velocity(index, (plant.velocity.real, plant.velocity.imag))
+            world.set_agent_pref_velocity(index, (wish.real, wish.imag))
+        world.do_step()
+        for index, plant in enumerate(plants):
+            velocity = Velocity(complex(*world.get_agent_velocity(index).to_tuple()))
+            pose = Pose(0.0, plant.position, plant.velocity)
+            plant.send(steering.command(velocity, pose), step * period)
+            plant.advance((step + 1) * period)
+
+
+def against_pyrvo() -> None:
+    scenario, steps = parse_scenario(mission(circle(random.Random(1))), duration=15.0), 300
+    simulate(scenario)  # loads the solver
+    start = clock()
+    simulate(scenario)
+    middle = clock()
+    step_pyrvo(scenario, steps)
+    ours, theirs = middle - start, clock() - middle
+    each = 1e6 / (16 * steps)
+    print(f"circle16 against pyrvo: {ours / theirs:.1f} ({ours * each:.0f} µs a robot-step)")
+
+
+def main() -> None:
+    parts = {"decision": decision, "scale": scale, "pyrvo": against_pyrvo}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=list(parts))
+    only = parser.parse_args().only
+    for name, part in parts.items():
+        if only in (None, name):
+            part()
+
+
+if __name__ == "__main__":
+    main()
