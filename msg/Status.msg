@@ -8,6 +8,7 @@ string limiting  # the robot or wall that refused a command, or else came neares
 float64 margin   # m between its claim and what the rule asks; infinite when nothing is near
 string detail    # more about the cause, such as the keys in which two scenarios differ
 
+uint32 robots    # in its scenario
 bool connected   # its own processes have found each other, and the rest of the roster
 bool sim_time
 float64 radius

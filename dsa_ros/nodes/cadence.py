@@ -3,6 +3,7 @@
 import random
 
 SLACK = 0.2  # of a period, by which a tick may come early or late to meet a pose
+SLIDE = 0.05  # of a period, for each tick that no pose started
 
 
 class Cadence:
@@ -32,6 +33,6 @@ class Cadence:
     def tick(self, now: float) -> int:
         """A tick starts. Returns how many were missed before it."""
         missed = max(int((now - self._next + self._slack) / self._period), 0)
-        self._next += (missed + 1) * self._period + self._slack * self._passed_over
+        self._next += (missed + 1) * self._period + SLIDE * self._period * self._passed_over
         self._passed_over = False
         return missed

@@ -162,6 +162,9 @@ class DecisionModuleNode:
     # Between ticks.
 
     def _on_state(self, message: msg.State) -> None:
+        self._loop.in_step(message.stamp, lambda: self._hear(message))
+
+    def _hear(self, message: msg.State) -> None:
         state, roster = wire.read_state(message), self._module.roster
         roster.hear(state, self._loop.now())
         if state.terms != self._digest:
@@ -172,7 +175,7 @@ class DecisionModuleNode:
     def _describe(self, status: msg.Status) -> None:
         module, roster, pose = self._module, self._module.roster, self._module.poses.last
         status.name, status.session = roster.name, roster.session
-        status.radius = float(self._robot.limits.radius)
+        status.robots, status.radius = len(self._scenario.robots), float(self._robot.limits.radius)
         position = pose.position if pose else complex(math.nan, math.nan)
         status.x, status.y, status.yaw = position.real, position.imag, pose.yaw if pose else 0.0
         status.visited, status.infeasible_steps = module.mission.visited, module.infeasible_steps

@@ -53,7 +53,10 @@ class Loop:
         self.sim_time = False
         self.now: Callable[[], float] = steady  # the robot's clock
         self.on_clock_reset: list[Callable[[], None]] = []
+        handlers = {number: signal.getsignal(number) for number in STOP_SIGNALS}
         self._executor = Executor()
+        for number, handler in handlers.items():  # an EventsExecutor takes them over
+            signal.signal(number, handler)
         self._nodes: list[Node] = []
         self._alarms: list[Alarm] = []
         self._steady_alarms: list[Alarm] = []
@@ -98,8 +101,8 @@ class Loop:
 
     def in_step(self, reading: float, callback: Callable[[], None]) -> None:
         """Call back at once; or, if another process had /clock's `reading` first, when it comes."""
-        if self.sim_time and 0 < reading - self.now() < 1:
-            self.at(reading, callback)
+        if self.sim_time and reading < self.now() + 1:
+            self.at(reading, callback)  # even if that has passed, or it could overtake another
         else:
             callback()
 

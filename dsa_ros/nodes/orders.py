@@ -2,6 +2,7 @@
 
 import cmath
 import json
+import math
 from collections.abc import Callable
 from pathlib import Path
 
@@ -18,10 +19,11 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import walls_of
 
 FARTHEST = 1e6  # m
+STRIDE = 0.25  # m
 
 
 class Orders:
-    """Also keeps the mission's progress in `path`, so that a respawned robot resumes it."""
+    """Also keeps progress in `path`, so that a respawned robot resumes its mission and its drift."""
 
     def __init__(
         self,
@@ -36,31 +38,35 @@ class Orders:
         self._module = module
         self._walls = walls_of(scenario.fence, scenario.obstacles)
         self._goal: complex | None = None
-        self._saved: tuple[int, complex | None] = (0, None)
+        self._saved: tuple[int, complex | None, float] = (0, None, 0.0)
         loop.subscribe(node, topics.GOAL, self._on_goal)
         loop.subscribe(node, topics.RETIRE, self._on_retire)
 
     def resume(self) -> None:
         try:
-            visited, goal = json.loads(self._path.read_bytes())
+            visited, goal, travelled = json.loads(self._path.read_bytes())
         except (OSError, ValueError):
             return
         mission = self._module().mission
         if goal is not None:
             self._goal = complex(goal)
             mission.go_to(self._goal)
-        mission.visited = visited
+        mission.visited, self._module().poses.travelled = visited, travelled
 
     def forget(self) -> None:
         self._goal = None
         self.save()
 
     def save(self) -> None:
-        progress = (self._module().mission.visited, self._goal)
+        module = self._module()
+        # Rounded up, which errs on the safe side and saves a write on most ticks.
+        travelled = math.ceil(module.poses.travelled / STRIDE) * STRIDE
+        progress = (module.mission.visited, self._goal, travelled)
         if progress != self._saved:
-            self._saved = visited, goal = progress
+            self._saved = progress
+            goal = None if self._goal is None else str(self._goal)
             try:
-                self._path.write_text(json.dumps([visited, None if goal is None else str(goal)]))
+                self._path.write_text(json.dumps([module.mission.visited, goal, travelled]))
             except OSError as error:
                 self._log.warning(f"a restart would begin the mission anew: {error}")
 

@@ -79,7 +79,7 @@ class Mocap:
         """None until there is an earlier pose to difference with."""
         new, recent = Pose(time, reading.position, 0j, reading.yaw), self._recent
         recent.append(new)
-        while len(recent) > 1 and recent[1].time <= time - WINDOW:
+        while len(recent) > 1 and time - recent[1].time >= WINDOW:
             recent.popleft()
         old = recent[0]
         span = time - old.time

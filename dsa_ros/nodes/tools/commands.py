@@ -35,7 +35,7 @@ def emergency_stop(scope: str, release: bool, wait: float) -> int:
         presses = ledger.release(scope) if release else {ledger.press(scope)}
         loop.every(0.2, lambda: publisher.publish(write_ledger(ledger, "")))
         loop.run(wait, until=lambda: survey.settled() and not unconfirmed())
-        robots, missing = confirmed(), unconfirmed()
+        robots, missing, complete = confirmed(), unconfirmed(), survey.settled()
 
     if not robots and not missing:
         print(f"{NOBODY} Nothing was {'released' if release else 'stopped'}.")
@@ -45,8 +45,10 @@ def emergency_stop(scope: str, release: bool, wait: float) -> int:
     print(f"Confirmed by: {_names(robots) or 'nobody'}")
     if not release and scope not in (FLEET, *robots):
         missing.add(scope)
+    if scope == FLEET and not complete:
+        missing.add("robots that are not running or not in reach")
     if missing:
-        print(f"NOT confirmed by: {_names(missing)}. It takes effect there on contact with a peer.")
+        print(f"NOT confirmed by: {_names(missing)}. They learn of it from the others.")
     if release and ledger.engaged:
         rest = ("the fleet" if other == FLEET else other for other in ledger.engaged)
         print(f"Still engaged for: {_names(rest)}")

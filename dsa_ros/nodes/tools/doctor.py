@@ -19,7 +19,8 @@ from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 ODOMETRY, AMCL = "nav_msgs/msg/Odometry", "geometry_msgs/msg/PoseWithCovarianceStamped"
 STREAMS = {ODOMETRY: Odometry, "geometry_msgs/msg/PoseStamped": PoseStamped}
 TWISTS = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
-LISTEN = 1.5  # s to the robots' pose topics
+LISTEN = 3.0  # s to the robots' pose topics
+BLIND = ("no pose yet", "stale pose")
 CLOCK_GAP = 2.0  # s between two stamps that should be on one clock
 
 FIXES = {  # by the start of a stopped robot's cause
@@ -62,13 +63,10 @@ class Doctor:
     """It learns each robot's topics from the graph, so it follows profiles and remappings."""
 
     def __init__(self, loop: Loop, survey: Survey) -> None:
-        self._survey, self._node = survey, survey.node
+        self._loop, self._survey, self._node = loop, survey, survey.node
+        self._followed: set[str] = set()
         self._stamps: dict[str, tuple[float, float]] = {}  # by topic: the latest, and its arrival
-        for name in survey.live():
-            for topic, kind in self._pose_topics(name).items():
-                if kind in STREAMS:
-                    stream = topics.Topic(topic, STREAMS[kind], topics.lossy(1))
-                    loop.subscribe(self._node, stream, functools.partial(self._on_pose, topic))
+        loop.every(0.5, self._follow_poses)
 
     def faults(self, roster: Collection[str]) -> Iterator[Fault]:
         live = self._survey.live()
@@ -98,7 +96,7 @@ class Doctor:
                 yield Fault(name, problem, f"set {key} or pose_source to match")
             elif mismatches := list(self._qos_faults(name, topic)):
                 yield from mismatches
-            elif kind in STREAMS and topic not in self._stamps:
+            elif kind in STREAMS and topic not in self._stamps and status.cause in BLIND:
                 problem = f"no {what}: {_node(publishers[0])} is silent on {topic}"
                 yield Fault(name, problem, "restart that node")
             elif kind in STREAMS and status.cause == "stale pose":
@@ -170,6 +168,15 @@ class Doctor:
         else:
             found = graph.get_subscriber_names_and_types_by_node(node, f"/{robot}")
         return {topic: types[0] for topic, types in found if types[0] in kinds}
+
+    def _follow_poses(self) -> None:
+        for name in self._survey.live():
+            for topic, kind in self._pose_topics(name).items():
+                if kind in STREAMS and topic not in self._followed:
+                    self._followed.add(topic)
+                    stream = topics.Topic(topic, STREAMS[kind], topics.lossy(1))
+                    on_pose = functools.partial(self._on_pose, topic)
+                    self._loop.subscribe(self._node, stream, on_pose)
 
     def _on_pose(self, topic: str, message: Any) -> None:
         self._stamps[topic] = (seconds(message.header.stamp), steady())

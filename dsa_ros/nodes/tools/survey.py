@@ -8,7 +8,6 @@ from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
 
 SILENCE = 1.5  # s without a status
-QUIET = 1.5  # s without a new robot, after which discovery is taken to be over
 NOBODY = "No robot answered. Is ROS_DOMAIN_ID the same as the robots', and the network up?"
 
 
@@ -20,15 +19,17 @@ class Survey:
         self._sessions: dict[tuple[str, int], tuple[float, float]] = {}  # first and last heard
         self._heard: dict[str, float] = {}
         self._topics: set[str] = set()
-        self._last_found = steady()
         loop.every(0.1, self._look)
 
     def settle(self, seconds: float) -> None:
-        """Wait until no more robots turn up, for at most `seconds`."""
+        """Wait for the whole fleet, for at most `seconds`."""
         self._loop.run(seconds, until=self.settled)
 
     def settled(self) -> bool:
-        return bool(self.statuses) and steady() - self._last_found > QUIET
+        """Every robot has been heard, except any that are retired."""
+        statuses = self.statuses.values()
+        known = {name for status in statuses for name in (status.name, *status.retired)}
+        return len(known) >= max((status.robots for status in statuses), default=1)
 
     def live(self) -> dict[str, msg.Status]:
         names = sorted(name for name in self.statuses if self.silence(name) < SILENCE)
@@ -47,7 +48,6 @@ class Survey:
         for name, types in self.node.get_topic_names_and_types():
             if name not in self._topics and types == ["dsa_msgs/msg/Status"]:
                 self._topics.add(name)
-                self._last_found = steady()
                 topic = topics.Topic(name, msg.Status, topics.lossy(20))
                 self._loop.subscribe(self.node, topic, self._on_status)
 

@@ -1,0 +1,73 @@
+"""What would be started, and what is refused before anything is."""
+
+import contextlib
+from pathlib import Path
+
+import pytest
+
+from dsa_ros.bringup.plan import Options, make_plan
+from dsa_ros.cli.main import main
+from dsa_ros.scenario.keys import MAX_DURATION
+
+pytest.importorskip("rclpy")
+FLEET = str(Path(__file__).parents[2] / "examples/fleet.yaml")
+
+
+@pytest.fixture
+def plan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("ROS_DOMAIN_ID", raising=False)
+    with contextlib.ExitStack() as stack:
+        yield lambda *given, **named: stack.enter_context(make_plan(Options(*given, **named)))
+
+
+def domain(plan):
+    return plan.processes[0].environment["ROS_DOMAIN_ID"]
+
+
+def test_real_robot_is_three_processes_in_the_users_environment(plan, monkeypatch, tmp_path):
+    monkeypatch.setenv("ROS_STATIC_PEERS", "localhost")
+    made = plan(FLEET, "external", "tb2")
+    names = [process.name for process in made.processes]
+    assert names == ["tb2.watchdog", "tb2.decision_module", "tb2.advanced_controller"]
+    assert made.processes[0].environment["ROS_STATIC_PEERS"] == "localhost"
+    assert made.scenario.duration == MAX_DURATION
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_stated_duration_ends_a_real_robot(plan):
+    assert plan(FLEET, "external", "tb2", duration=5).time_limit == 5
+
+
+def test_simulated_run_drops_every_way_out(plan, monkeypatch):
+    ways = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", "FASTDDS_ENVIRONMENT_FILE")
+    for name in (*ways, "FASTRTPS_DEFAULT_PROFILES_FILE", "RMW_IMPLEMENTATION"):
+        monkeypatch.setenv(name, "the user's")
+    for process in plan("waypoint").processes:
+        assert "the user's" not in process.environment.values()
+
+
+def test_two_runs_never_share_a_domain(plan, monkeypatch):
+    first = domain(plan("waypoint"))
+    monkeypatch.setenv("ROS_DOMAIN_ID", first)
+    assert domain(plan("waypoint")) != first
+    monkeypatch.setenv("ROS_DOMAIN_ID", "201")
+    assert domain(plan("waypoint")) == "201"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "complaint"),
+    [
+        ("", ["--backend", "external", "--robot", "r1"], "no robot 'r1'"),
+        ("", ["--robot", "r0"], "use backend external"),
+        ("", ["--use-sim-time"], "runs in real time"),
+        ("", ["--duration", "-1"], "--duration"),
+        ("controller: nowhere:Nothing\n", [], "cannot be loaded"),
+        ("solver: gurobi\n", [], "solver"),
+    ],
+)
+def test_bad_input_starts_nothing(tmp_path, capsys, text, flags, complaint):
+    (tmp_path / "s.yaml").write_text(text + "robots: [{name: r0, start: [0, 0]}]\n")
+    assert main(["run", str(tmp_path / "s.yaml"), "--out", str(tmp_path / "out"), *flags]) == 2
+    assert complaint in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()

@@ -1,0 +1,109 @@
+"""`dsa run` as a user runs it, on real DDS."""
+
+import contextlib
+import csv
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from dsa_ros.record import read_summary
+
+pytest.importorskip("rclpy")
+LONE_ROBOT = "robots: [{name: p, start: [0, 0], waypoints: [[50, 0]]}]\n"
+
+
+@contextlib.contextmanager
+def dsa_run(*arguments):
+    command = [sys.executable, "-m", "dsa_ros.cli.main", "run", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def finish(*arguments):
+    with dsa_run(*arguments) as process:
+        output = process.communicate(timeout=300)[0]
+        return process.returncode, output
+
+
+def wait(condition):
+    end = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.1)
+
+
+def processes_of(folder):
+    found = []
+    for entry in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if os.fsencode(folder / "nodes") in (entry / "cmdline").read_bytes():
+                found.append(entry)
+    return found
+
+
+def udp_addresses(process):
+    sockets = {str(link.readlink()) for link in (process / "fd").iterdir()}
+    rows = [line.split() for name in ("udp", "udp6") for line in (process / "net" / name).open()]
+    return {row[1].split(":")[0] for row in rows if f"socket:[{row[9]}]" in sockets}
+
+
+def test_four_rovers_finish_the_mission(tmp_path):
+    status, output = finish("waypoint", "--out", tmp_path)
+    assert status == 0, output
+    assert "Safe and complete" in output
+    summary = read_summary(tmp_path)
+    assert (summary.reached, summary.violations) == (4, 0)
+    assert summary.min_distance >= 0.248
+    with (tmp_path / "trajectory.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert {"AC", "BC"} <= {row["mode"] for row in rows}
+    assert len(rows) == 4 * (round(summary.makespan / 0.05 + 0.49) + 1)
+    assert (tmp_path / "run.png").stat().st_size > 10_000
+    assert processes_of(tmp_path) == []
+
+
+def test_without_the_guard_they_collide(tmp_path):
+    status, output = finish("waypoint", "--policy", "off", "--duration", 7, "--out", tmp_path)
+    assert (status, read_summary(tmp_path).violations > 0) == (1, True), output
+
+
+def test_flock_of_47_processes_finds_itself_and_stays_apart(tmp_path):
+    status, output = finish("flocking", "--duration", 5, "--out", tmp_path)
+    assert status == 0, output
+    assert read_summary(tmp_path).baseline_share < 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_run_stays_on_loopback_and_leaves_nothing_behind(tmp_path, number):
+    (tmp_path / "s.yaml").write_text(LONE_ROBOT)
+    out = tmp_path / "out"
+    with dsa_run(tmp_path / "s.yaml", "--out", out) as process:
+        wait(lambda: (out / "events.csv").exists() and "AC" in (out / "events.csv").read_text())
+        children = processes_of(out)
+        assert [udp_addresses(child) for child in children] == [{"0100007F"}] * 5
+        os.killpg(process.pid, number)  # as the terminal does
+        assert process.wait(60) == (-number if number == signal.SIGKILL else 1)
+    wait(lambda: processes_of(out) == [])
+    assert read_summary(out).makespan is None
+
+
+def test_controller_that_cannot_start_is_bad_input(tmp_path, monkeypatch):
+    (tmp_path / "broken.py").write_text(
+        "from dsa_ros.controllers import Controller\n"
+        "class Broken(Controller):\n"
+        "    def __init__(self, *_): raise OSError('no weights')\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+    (tmp_path / "s.yaml").write_text("controller: broken:Broken\n" + LONE_ROBOT)
+    status, output = finish(tmp_path / "s.yaml", "--out", tmp_path / "out")
+    assert (status, "no weights" in output) == (2, True), output
+    assert processes_of(tmp_path / "out") == []

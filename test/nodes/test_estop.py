@@ -1,0 +1,87 @@
+"""The latching emergency stop, on two robots that are started one by one."""
+
+import pytest
+
+from dsa_ros.nodes.ledger import FLEET, Ledger
+
+SCENARIO = {
+    "model": "turtlebot3_burger",
+    "controller": "external",
+    "cmd_vel_type": "twist",
+    "robots": [{"name": "a", "start": [0, 0]}, {"name": "b", "start": [0, 5]}],
+}
+
+
+def test_stop_latches_through_late_joins_and_restarts_until_it_is_released(lab):
+    from std_msgs.msg import Bool
+
+    from dsa_ros.nodes import topics
+
+    a, b = robots = [lab.robot(name) for name in "ab"]
+    drivers = [lab.driver(name) for name in "ab"]
+    for name in "ab":
+        lab.teleop(name).command = (0.1, 0.0)
+    lab.start(SCENARIO, robot="a")
+    a.wait_for(cause="not heard from", limiting="b")
+
+    status, output = lab.dsa("estop", "--wait", 4)
+    assert (status, "Confirmed by: a\nNOT confirmed" in output) == (1, True)
+    lab.start(SCENARIO, robot="b")  # after the command has exited
+    b.wait_for(cause="emergency stop", connected=True, emergency_stops=[FLEET])
+
+    for supervisor in list(lab.supervisors):  # so that only their disks remember
+        lab.stop(supervisor)
+    for name in "ab":
+        lab.start(SCENARIO, robot=name)
+    sessions = [robot.session for robot in robots]
+    lab.wait(lambda: all(r.session not in sessions and r.connected for r in robots))
+    lab.spin(1.5)
+    assert [robot.cause for robot in robots] == ["emergency stop"] * 2
+    assert {command.linear.x for driver in drivers for command in driver.commands} == {0.0}
+
+    assert lab.dsa("estop", "--release")[0] == 0
+    lab.wait(lambda: [driver.speed for driver in drivers] == [0.1, 0.1])
+
+    button = Bool(data=True)
+    lab.repeat(topics.ESTOP.of("b"), lambda: button)
+    lab.wait(lambda: [driver.speed for driver in drivers] == [0.1, 0.0] and a.emergency_stops)
+    button.data = False
+    status, output = lab.dsa("estop", "--release")
+    assert (status, "Still engaged for: b" in output) == (0, True)
+    b.wait_for(cause="emergency stop")
+    assert lab.dsa("estop", "b", "--release")[0] == 0
+    lab.wait(lambda: [driver.speed for driver in drivers] == [0.1, 0.1])
+
+
+def test_nobody_to_stop_is_a_failure(lab):
+    status, output = lab.dsa("estop", "--wait", 0.3)
+    assert (status, "Nothing was stopped" in output) == (1, True)
+
+
+def test_release_cancels_only_the_presses_that_it_knew():
+    here, there = Ledger(), Ledger()
+    here.press(FLEET)
+    there.merge(here.presses.items(), here.released)
+    there.press(FLEET)
+    here.release(FLEET)
+    assert not here.engaged
+    assert there.merge(here.presses.items(), here.released)
+    assert there.engaged == {FLEET}
+
+
+def test_replayed_release_does_not_cancel_a_later_press():
+    ledger = Ledger()
+    ledger.press("a")
+    old = ledger.release("a")
+    ledger.press("a")
+    assert not ledger.merge((), old)
+    assert ledger.engaged == {"a"}
+
+
+@pytest.mark.parametrize(
+    "text", ["", "[]", '{"format": 2}', '{"format": 1, "presses": {"-1": "a"}}']
+)
+def test_damaged_file_is_not_taken_for_no_stop(tmp_path, text):
+    (tmp_path / "a.estop").write_text(text)
+    with pytest.raises(ValueError, match="cannot be read"):
+        Ledger.load(tmp_path / "a.estop")

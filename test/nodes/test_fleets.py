@@ -1,0 +1,112 @@
+"""Whole simulated fleets, judged by the monitor from the true state."""
+
+import contextlib
+import math
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from dsa_ros.record import read_summary
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+OWN_BASE = {"radius": 0.2, "wheel_separation": 0.3, "max_speed": 0.25, "max_accel": 0.7}
+
+
+def on_ring(name, turns, radius=0.8, **settings):
+    """Facing the middle, and bound for the far side."""
+    angle = math.tau * turns
+    x, y = radius * math.cos(angle), radius * math.sin(angle)
+    return {"name": name, "start": [x, y, angle - math.pi], "waypoints": [[-x, -y]], **settings}
+
+
+def finished(lab, plan):
+    lab.wait(lambda: read_summary(plan.folder), patience=120)
+    return read_summary(plan.folder)
+
+
+def test_each_pose_source_and_driver_gets_its_robot_there(lab):
+    """The first two robots' odometry slips so much that it alone would leave them short."""
+    kinds = [
+        {"model": "turtlebot3_burger", "pose_source": "mocap", "pose_drift": 0.3},
+        {"model": "create3", "pose_source": "amcl", "pose_drift": 0.1, "pose_error": 0.02},
+        {"model": "diff_drive_controller", **OWN_BASE},
+        {"model": "point"},
+    ]
+    robots = [
+        {"name": f"r{y}", "start": [0, 4 * y, 2.8], "waypoints": [[-0.9, 4 * y - 0.4]], **kind}
+        for y, kind in enumerate(kinds)
+    ]
+    plan = lab.start({"robots": robots, "duration": 40, "link": {"clock_offset": 3e5}})
+    assert finished(lab, plan).exit_status == 0
+
+
+def test_goal_sent_at_run_time_is_reached_even_after_a_crash(lab):
+    from geometry_msgs.msg import PoseStamped
+
+    from dsa_ros.nodes import topics
+
+    fence = [[-2, -2], [2, -2], [2, 2], [-2, 2]]
+    lab.start({"fence": fence, "robots": [{"name": "p", "start": [0, 0]}]})
+    robot, truth, goal = lab.robot("p"), lab.truth(), PoseStamped()
+    goals = topics.GOAL.of("p").using(topics.reliable(1)).publisher(lab.node)
+    robot.wait_for(mode="AC")
+    goal.header.frame_id, goal.pose.position.x = "map", 5.0
+    for _ in range(10):
+        goals.publish(goal)
+        lab.spin(0.05)
+    assert truth.position() == 0  # that goal lies outside the fence
+
+    goal.pose.position.x = 0.6
+    while truth.speed() == 0:
+        assert truth.time < 30
+        goals.publish(goal)
+        lab.spin(0.1)
+    lab.child("p.decision_module").kill()
+    lab.wait(lambda: truth.speed() == 0 and abs(truth.position() - 0.6) < 0.05)
+
+
+def test_own_controller_is_loaded_and_hostile_ones_do_no_harm(lab, monkeypatch):
+    lab.add_to_path(EXAMPLES, monkeypatch)
+    controllers = ["orbit:Orbit", "late", "raising", "nan"]
+    robots = [on_ring(f"r{n}", n / 4, 0.4, controller=c) for n, c in enumerate(controllers)]
+    watched = [lab.robot(robot["name"]) for robot in robots]
+    plan = lab.start({"robots": robots, "duration": 6})
+    assert finished(lab, plan).violations == 0
+    causes = [{status.cause for status in robot.statuses} for robot in watched]
+    assert {"AC", "BC"} & {status.mode for status in watched[0].statuses}
+    assert "advanced controller late" in causes[1]
+    assert "advanced controller raised RuntimeError: this controller fails on purpose" in causes[2]
+    assert "advanced controller not finite" in causes[3]
+
+
+def starve(pid, core):
+    os.sched_setaffinity(pid, core)
+    os.setpriority(os.PRIO_PROCESS, pid, 19)
+    with contextlib.suppress(OSError):  # with autogroups, a priority counts within a session only
+        Path(f"/proc/{pid}/autogroup").write_text("19")
+
+
+def test_overloaded_robots_do_not_collide_and_say_so(lab):
+    """They ram each other, while their processes get a sliver of one core between them."""
+    robots = [on_ring(name, n / 2, 0.4) for n, name in enumerate("ab")]
+    plan = lab.start({"model": "turtlebot3_burger", "controller": "ram", "robots": robots})
+    watched, truth = [lab.robot(name) for name in "ab"], lab.truth()
+    lab.wait(lambda: truth.speed(0) > 0.1 and truth.speed(1) > 0.1)
+    core = {min(os.sched_getaffinity(0))}
+    spin = "import time\nend = time.time() + 30\nwhile time.time() < end: pass"
+    hogs = [subprocess.Popen([sys.executable, "-S", "-c", spin]) for _ in range(3)]
+    try:
+        for hog in hogs:
+            os.sched_setaffinity(hog.pid, core)
+        for name in ("decision_module", "advanced_controller"):
+            for robot in "ab":
+                starve(lab.child(f"{robot}.{name}").pid, core)
+        lab.wait(lambda: all(robot.overloaded for robot in watched))
+        lab.spin(4.0)
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+    lab.stop(lab.supervisors[0])
+    assert read_summary(plan.folder).violations == 0
