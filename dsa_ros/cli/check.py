@@ -57,7 +57,7 @@ def _explain(robots: list["RobotSpec"], scenario: "Scenario") -> Iterator[str]:
     yield f"  Ground that it claims ahead of its body, at {limits.max_speed:g} m/s"
     yield from (row(cost.cause, cost.setting, cost.metres) for cost in found.ahead)
     yield row("in all", "", sum(cost.metres for cost in found.ahead))
-    yield "  Further room that others leave it, because its messages are old"
+    yield "  Further room that others leave ahead of it, because its messages are old"
     yield row("on this link", f"{found.message_age:.3g} s old", found.growth * found.message_age)
     yield row("each added delay of", "0.1 s", found.growth * 0.2)
     yield row("each silence of", "1 s", found.growth)

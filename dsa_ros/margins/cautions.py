@@ -1,9 +1,8 @@
 """What is valid in a scenario, and yet likely to disappoint."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from dsa_ros.margins.costs import margins, message_age, route_length
-from dsa_ros.safety import promise
+from dsa_ros.margins.costs import margins, room_at_rest, route_length
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import meeting_pairs, walls_of
 
@@ -30,50 +29,42 @@ def cautions(scenario: Scenario) -> list[str]:
     return found
 
 
-def _standing(robot: RobotSpec, travelled: float = 0.0) -> float:
-    """The radius of a robot at rest, as the rule sees it."""
+def _on_arrival(robot: RobotSpec, scenario: Scenario) -> float:
+    """The radius of a robot at rest at the end of its route, as the rule sees it."""
     limits = robot.limits
-    return limits.radius + limits.pose_error + limits.pose_drift * travelled + limits.tracking_error
-
-
-def _crowded(
-    robots: Sequence[RobotSpec], places: list[complex], sizes: list[float], scenario: Scenario
-) -> Iterator[tuple[str, float, float]]:
-    """Pairs in which one's reach, grown by a message's age, covers the other at rest."""
-    age = message_age(scenario.link, scenario.period)
-    grown = [promise.growth(robot.limits) * age for robot in robots]
-    for i, j in meeting_pairs(places, [sum(both) for both in zip(sizes, grown, strict=True)]):
-        apart, needed = abs(places[i] - places[j]), sizes[i] + sizes[j] + max(grown[i], grown[j])
-        if apart < needed:
-            yield f"{robots[i].name} and {robots[j].name}", apart, needed
+    drift = limits.pose_drift * route_length(robot, scenario)
+    return limits.radius + limits.pose_error + drift + limits.tracking_error
 
 
 def _tight_starts(scenario: Scenario) -> Iterator[str]:
+    """To move at all, a robot needs its claim at rest to be clear of its neighbours' promises."""
     robots = scenario.robots
-    starts, sizes = [robot.start for robot in robots], [_standing(robot) for robot in robots]
-    for pair, apart, needed in _crowded(robots, starts, sizes, scenario):
-        yield (
-            f"{pair} start {apart:.3f} m apart, which is safe, but may be too close to leave; "
-            f"give them {needed:.3f} m"
-        )
+    claimed, promised = zip(*map(room_at_rest, robots), strict=True)
+    for i, j in meeting_pairs([robot.start for robot in robots], list(promised)):
+        apart = abs(robots[i].start - robots[j].start)
+        if apart < (needed := max(claimed[i] + promised[j], claimed[j] + promised[i])):
+            yield (
+                f"{robots[i].name} and {robots[j].name} start {apart:.3f} m apart, which is safe, "
+                f"but may be too close to leave; give them over {needed:.3f} m"
+            )
 
 
 def _tight_goals(scenario: Scenario) -> Iterator[str]:
     robots = [robot for robot in scenario.robots if robot.waypoints]
     goals = [robot.waypoints[-1] for robot in robots]
-    slack = scenario.goal_tolerance / 2
-    sizes = [max(_standing(r, route_length(r, scenario)) - slack, 0.0) for r in robots]
-    for pair, apart, needed in _crowded(robots, goals, sizes, scenario):
-        yield (
-            f"{pair} end {apart:.3f} m apart, so one may keep the other from its goal; "
-            f"give them {needed:.3f} m"
-        )
+    sizes = [_on_arrival(robot, scenario) for robot in robots]
+    for i, j in meeting_pairs(goals, sizes):
+        if (apart := abs(goals[i] - goals[j])) < (needed := sizes[i] + sizes[j]):
+            yield (
+                f"{robots[i].name} and {robots[j].name} end {apart:.3f} m apart, so one may keep "
+                f"the other from its goal; give them over {needed:.3f} m"
+            )
 
 
 def _tight_waypoints(scenario: Scenario) -> Iterator[str]:
     for wall in walls_of(scenario.fence, scenario.obstacles):
         for robot in scenario.robots:
-            needed = _standing(robot, route_length(robot, scenario)) - scenario.goal_tolerance
+            needed = _on_arrival(robot, scenario) - scenario.goal_tolerance
             for point in robot.waypoints:
                 if wall.distance(point, point, needed) < needed:
                     yield (

@@ -5,7 +5,8 @@ from itertools import accumulate, pairwise
 
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.safety import claims, promise
-from dsa_ros.safety.command import Command
+from dsa_ros.safety.command import STOP, Command
+from dsa_ros.safety.headroom import Headroom
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import Link, RobotSpec, Scenario
 
@@ -50,9 +51,20 @@ def margins(robot: RobotSpec, scenario: Scenario) -> Margins:
         ),
         Cost("pose_error", "all round", limits.pose_error),
         Cost("tracking_error", "all round", limits.tracking_error),
+        Cost("noise between poses", "all round", limits.pose_noise),
     ]
     age = message_age(scenario.link, scenario.period)
-    return Margins(ahead, promise.growth(limits), age, 2 * spacing.least, 2 * spacing.wall)
+    usual_gap = 2 * (spacing.wall + spacing.cushion)  # a second cushion is its room to steer
+    return Margins(ahead, promise.growth(limits), age, 2 * spacing.least, usual_gap)
+
+
+def room_at_rest(robot: RobotSpec) -> tuple[float, float]:
+    """The radii, body included, of a standing robot's claim and of the least that it promises."""
+    limits, pose, age = robot.limits, Pose(0.0, 0j, 0j), 1 / robot.driver.odom_rate
+    claim = claims.claim(limits, pose, limits.pose_error, [STOP], limits.hold)
+    claim, headroom = claim.widened(limits.pose_noise), Headroom(limits)
+    promised = headroom.wish(claim, pose, limits.pose_delay + age, []).radius - headroom.spare
+    return limits.radius + claim.pad, limits.radius + promised
 
 
 def message_age(link: Link, period: float) -> float:

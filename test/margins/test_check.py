@@ -54,12 +54,14 @@ def test_the_stated_gaps_are_those_that_a_robot_passes(model):
 
     scenario = parse_scenario(fleet({"start": [0, 0]}, model=model))
     found = margins(scenario.robots[0], scenario)
-    assert passes(1.05 * found.usual_gap)
+    assert passes(1.02 * found.usual_gap)
     assert not passes(0.99 * found.least_gap)
 
 
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("apart", "leaves"), [(0.29, False), (0.45, True)])
+@pytest.mark.parametrize(
+    ("model", "apart", "leaves"),
+    [("turtlebot3_burger", 0.29, False), ("turtlebot3_burger", 0.36, True), ("point", 0.22, True)],
+)
 def test_starts_get_a_warning_if_they_cannot_be_left(model, apart, leaves):
     first = {"start": [0, 0], "waypoints": [[0.3, -0.3]]}
     second = {"start": [0, apart], "waypoints": [[0.3, apart + 0.3]]}
