@@ -33,7 +33,7 @@ class Avoid:
         self._navigator = Navigator(walls, self._spacing, scenario.sensing_radius)
         self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits)
-        self._stuck = False
+        self._clearing = Headway(robot.limits)
         self._preferred, self._steered, self._steered_until = 0j, (0j, False), -math.inf
         self._refuge, self._refuge_time = 0j, -math.inf
 
@@ -50,12 +50,11 @@ class Avoid:
     def _go_on(self, view: View, goal: complex, speed: float) -> Advice:
         """Along the route, as fast as the advanced controller wanted to go."""
         here, navigator = view.pose.position, self._navigator
-        corner = navigator.steer(view, goal, past_robots=self._stuck)
+        corner = navigator.steer(view, goal)
         remaining = navigator.remaining(here)
-        self._stuck = self._headway.stuck(view, goal, remaining)
         speed = min(speed, approach_speed(remaining, self._robot.limits))
         preferred = towards(corner - here, speed)
-        if self._stuck:
+        if self._headway.stuck(view, goal, remaining):
             lane = navigator.point_along(here, self._headway.lane_length)
             rank = self._lanes.own_rank(view)
             return self._drive(view, preferred)._replace(detour=True, lane=lane, rank=rank)
@@ -71,7 +70,9 @@ class Avoid:
             self._refuge, self._refuge_time = self._lanes.refuge(view, self._walls), view.time
         offset = self._refuge - here
         advice = self._drive(view, towards(offset, approach_speed(abs(offset), self._robot.limits)))
-        return advice._replace(lane=self._refuge, rank=self._lanes.borrowed_rank(view))
+        if self._clearing.standing(view):
+            return advice._replace(lane=self._refuge, rank=self._lanes.borrowed_rank(view))
+        return advice
 
     def _away(self, view: View) -> complex:
         """From the neighbours that are nearly too near; at most a unit vector."""
@@ -87,7 +88,7 @@ class Avoid:
         if not (preferred and horizon):
             return self._drive(view, preferred)
         if view.time >= self._steered_until or abs(preferred / self._preferred - 1) > NEW_WISH:
-            angle = swirl(view, preferred, self._robot.look_ahead, self._spacing)
+            angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
             rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
             turned, walls = preferred * cmath.rect(1.0, angle), self._near_walls(view)
             self._steered = dodge(view, turned, horizon, rank, self._spacing, walls), bool(angle)

@@ -16,16 +16,27 @@ from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.scenario.model import RobotSpec
 
 
+LONGEST_MISSION, NAME_BITS = 4000, 19  # so that a rank fits 31 bits
 HOMECOMING = 1 << 31  # added to the rank of a robot that is only returning to its place
 RINGS = 6  # of places to try as a refuge, a third of a lane's half-width apart
 BEARINGS = [cmath.rect(1.0, math.tau * step / 16) for step in range(16)]
 
 
 def rank(robot: RobotSpec) -> int:
-    """The longest mission has right of way, since it decides when the fleet is done."""
+    """The longest mission has right of way, since it decides when the fleet is done.
+
+    The high bits fall with the mission's time in half seconds. The low ones break ties by name.
+    """
     length = sum(abs(b - a) for a, b in pairwise((robot.start, *robot.waypoints)))
-    shortness = 4000 - min(round(2 * length / robot.limits.max_speed), 3999)
-    return (shortness << 19) + (zlib.crc32(robot.name.encode()) >> 13)  # the name breaks ties
+    halves = min(round(2 * length / robot.limits.max_speed), LONGEST_MISSION - 1)
+    return ((LONGEST_MISSION - halves) << NAME_BITS) + zlib.crc32(
+        robot.name.encode()
+    ) % 2**NAME_BITS
+
+
+def mission_time(rank: int) -> float:
+    """Seconds at top speed, read back from a rank."""
+    return max(LONGEST_MISSION - (rank >> NAME_BITS), 0) / 2
 
 
 class Lanes:
@@ -50,7 +61,7 @@ class Lanes:
 
     def binding(self, view: View) -> list[Wall]:
         return [
-            Wall(other.name, other.position, other.lane, self._width(other))
+            Wall(other.name, other.position, other.lane, self._width(view, other))
             for other in view.neighbours
             if other.asking and self._outranked(view, other)
         ]
@@ -83,8 +94,12 @@ class Lanes:
                     return place
         return here
 
-    def _width(self, other: Neighbour) -> float:
-        return self._spacing.passing(other) + self._spacing.cushion
+    def _width(self, view: View, other: Neighbour) -> float:
+        """The room that `other` needs to pass this robot: less if this one is parked."""
+        spacing = self._spacing
+        if view.goal is None and abs(view.pose.velocity) < 0.01 * self._robot.limits.max_speed:
+            return spacing.least + spacing.noise + other.radius
+        return spacing.passing(other) + spacing.cushion
 
     def _outranked(self, view: View, other: Neighbour) -> bool:
         """A robot under someone's hand, or with nowhere to return to, never moves by itself."""

@@ -21,12 +21,12 @@ class Navigator:
         self._planned = -math.inf
         self.route: list[complex] = []  # the corners still ahead, ending with the goal
 
-    def steer(self, view: View, goal: complex, past_robots: bool) -> complex:
-        """The point to head for. `past_robots` plans as if the parked will make way."""
+    def steer(self, view: View, goal: complex) -> complex:
+        """The point to head for."""
         here = view.pose.position
         if not self.route or self.route[-1] != goal or view.time - self._planned >= REPLAN:
             self._remember_parked(view)
-            self.route, self._planned = self._plan(here, goal, past_robots), view.time
+            self.route, self._planned = self._plan(here, goal), view.time
         while len(self.route) > 1 and abs(self.route[0] - here) < self._spacing.least / 2:
             del self.route[0]
         return self.route[0]
@@ -54,9 +54,9 @@ class Navigator:
                 at = other.reach_center
                 self._parked[other.name] = Wall(other.name, at, at, self._spacing.passing(other))
 
-    def _plan(self, here: complex, goal: complex, past_robots: bool) -> list[complex]:
+    def _plan(self, here: complex, goal: complex) -> list[complex]:
         through = _route(here, goal, self._walls) or [goal]
-        if past_robots or not self._parked:
+        if not self._parked:
             return through
         around = _route(here, goal, [*self._walls, *self._parked.values()])
         longest = WORTH_A_DETOUR * _length(here, through) + 2 * math.pi * self._spacing.wall

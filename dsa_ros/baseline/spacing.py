@@ -13,7 +13,7 @@ class Spacing:
         window = limits.pose_delay + limits.hold
         self.least = limits.radius + limits.pose_error + limits.tracking_error  # to a wall, at rest
         self.noise = limits.pose_noise
-        self.cushion = min(CUSHION * longest_claim(limits, window), limits.radius / 4)
+        self.cushion = min(CUSHION * longest_claim(limits, window), limits.radius / 7)
         self.wall = self.least + self.cushion
         # s; the length of a straight claim per unit of speed, with a period in hand
         self.stopping_time = window + limits.max_speed / (2 * limits.max_accel) + period

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import os
 import pkgutil
 import sys
 from collections.abc import Sequence
@@ -31,13 +32,18 @@ def build_parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
-        return int(args.run(args))
+        status = int(args.run(args))
+        sys.stdout.flush()
     except InputError as error:
         print(f"dsa {args.command}: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:  # as in `dsa ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except KeyboardInterrupt:
         print(f"dsa {args.command}: interrupted", file=sys.stderr)
         return 1
+    return status
 
 
 if __name__ == "__main__":

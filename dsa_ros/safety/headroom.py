@@ -13,8 +13,9 @@ from dsa_ros.safety.pose import Pose
 from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.rule import SLACK, Reach
 
-LEAST_HEADROOM = 0.5  # of the claim's radius
-ROVER_START = 0.15  # of the longest claim; a rover's claim jumps with its speed command
+# The least headroom, however near others are.
+POINT_HEADROOM = 0.5  # of the claim's radius
+ROVER_HEADROOM = 0.15  # of the longest claim, since a rover's claim jumps with its speed command
 AGE_MEMORY = 0.995  # per tick; the promise leaves room for the stalest of the recent poses
 SLOW_LINK = 0.25  # s of age, from which a course is worth what it costs in agility
 LONGEST_COURSE = 1.5  # s
@@ -36,9 +37,7 @@ class Headroom:
         center, radius = claim.bounds()
         self._usual_age = max(pose_age, AGE_MEMORY * self._usual_age)
         longest = longest_claim(limits, self._usual_age + limits.hold) + claim.pad
-        least = max(
-            LEAST_HEADROOM * (radius - claim.pad), ROVER_START * longest * bool(limits.wheels)
-        )
+        least = ROVER_HEADROOM * longest if limits.wheels else POINT_HEADROOM * (radius - claim.pad)
         radius += least + noise
         enough = max(abs(center - pose.position) + longest + noise - radius, 0.0)
         gap, age = min(
