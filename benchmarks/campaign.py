@@ -58,7 +58,7 @@ def draw(seed: int) -> tuple[str, Document]:
         document |= {"pose_drift": dice.choice((0, 0.02))}
     if dice.random() < 0.25:
         document["fence"] = [(side / 2 + spacing * 0.6) * (1 + 1j) * 1j**k for k in range(4)]
-        document["obstacles"] = [{"center": side / 2 + spacing, "radius": spacing * 0.4}]
+        document["obstacles"] = [{"center": [side / 2 + spacing, 0], "radius": spacing * 0.4}]
     return fleet, document
 
 

@@ -15,7 +15,7 @@ from dsa_ros.baseline.swirl import swirl
 from dsa_ros.controllers.interface import Proposal, Velocity, View
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import approach_speed, towards
-from dsa_ros.safety.geometry import Wall, clip
+from dsa_ros.safety.geometry import Wall, clip, dot
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
@@ -33,12 +33,17 @@ class Avoid:
         self._navigator = Navigator(walls, self._spacing, scenario.sensing_radius)
         self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits)
+        self._backwards = False
         self._clearing = Headway(robot.limits)
         self._preferred, self._steered, self._steered_until = 0j, (0j, False), -math.inf
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
         view, intent = request
+        # Whoever reverses a rover by hand does not expect it to turn round.
+        self._backwards = (
+            self._robot.controller == "external" and dot(intent, view.pose.heading) < 0
+        )
         if self._lanes.in_the_way(view, intent):
             return self._make_way(view)
         if view.goal is not None:
@@ -106,7 +111,7 @@ class Avoid:
             slowed = 0j
         proposal: Proposal = Velocity(slowed)
         if limits.wheels is not None:
-            twist = self._steering.twist(slowed, view.pose)
+            twist = self._steering.twist(slowed, view.pose, self._backwards)
             proposal = twist._replace(speed=forward_limit(view.pose.heading, bounds, twist.speed))
         return Advice(view.time, proposal, detour=detour)
 

@@ -30,7 +30,8 @@ class Steering:
         elif isinstance(proposal, Acceleration):
             velocity = pose.velocity + clip(proposal.value, self._limits.max_accel) * self.response
         else:
-            velocity = proposal.speed * pose.heading
+            bend = min(max(2 * self.response * proposal.turn, -1.0), 1.0)  # what `twist` undoes
+            velocity = proposal.speed * cmath.rect(1.0, pose.yaw + bend)
         return clip(velocity, self._limits.max_speed)
 
     def command(self, proposal: Proposal, pose: Pose) -> Command:
@@ -60,9 +61,11 @@ class Steering:
             yield self.command(Twist(slower, turn), pose)
         yield self.command(Twist(kept / 2, turn / 3), pose)
 
-    def twist(self, velocity: complex, pose: Pose) -> Twist:
+    def twist(self, velocity: complex, pose: Pose, backwards: bool = False) -> Twist:
         """A rover cannot move sideways: it turns towards `velocity`, and drives as it lines up."""
         if not velocity:
             return Twist(0.0, 0.0)
-        error = cmath.phase(velocity / pose.heading)
-        return Twist(abs(velocity) * max(math.cos(error), 0.0) ** 2, error / (2 * self.response))
+        gear = -1 if backwards else 1
+        error = cmath.phase(gear * velocity / pose.heading)
+        speed = gear * abs(velocity) * max(math.cos(error), 0.0) ** 2
+        return Twist(speed, error / (2 * self.response))

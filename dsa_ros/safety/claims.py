@@ -32,7 +32,8 @@ def longest_claim(limits: Limits, window: float) -> float:
         coast, push = _point_mass_gains(limits, limits.max_speed, window)
         return coast * limits.max_speed + push * limits.max_accel
     spin = limits.wheels.max_turn_rate * limits.wheels.wheel_separation
-    return _travel(limits, limits.max_speed, spin, window) / math.cos(ARC_STEP / 2)
+    travel = limits.max_speed * _rover_gain(limits, limits.max_speed, spin, window)
+    return travel / math.cos(ARC_STEP / 2)
 
 
 def _point_mass(
@@ -61,20 +62,21 @@ def _rover(
     speeds = [0.0, pose.speed, *[command.speed for command in commands]]
     turns = [0.0, measured_turn, *[command.turn for command in commands]]
     spin = max(map(abs, turns)) * wheels.wheel_separation  # m/s between the two wheels
-    turning = window + (max(map(abs, speeds)) + spin / 2) / limits.max_accel
+    fastest = max(map(abs, speeds))
+    turning = window + (fastest + spin / 2) / limits.max_accel
     right, left = pose.yaw + min(turns) * turning, pose.yaw + max(turns) * turning
     arc = _unit_arc(right, min(left - right, math.tau))
-    points = [pose.position]
-    for speed in (max(speeds), min(speeds)):
-        if speed:
-            travel = _travel(limits, speed, spin, window)
-            points += [pose.position + travel * corner for corner in arc]
-    return points
+    gain = _rover_gain(limits, fastest, spin, window)
+    travels = [gain * speed for speed in (max(speeds), min(speeds)) if speed]
+    return [
+        pose.position,
+        *[pose.position + travel * corner for travel in travels for corner in arc],
+    ]
 
 
-def _travel(limits: Limits, speed: float, spin: float, window: float) -> float:
-    """v·(W + (|v| + |ω|·b) / 2a). A turning rover brakes slowly: each wheel has its own limit."""
-    return speed * (window + (abs(speed) + spin) / (2 * limits.max_accel))
+def _rover_gain(limits: Limits, fastest: float, spin: float, window: float) -> float:
+    """W + (|v| + |ω|·b) / 2a. A turning rover brakes slowly: each wheel has its own limit."""
+    return window + (fastest + spin) / (2 * limits.max_accel)
 
 
 def _unit_arc(start: float, span: float) -> list[complex]:

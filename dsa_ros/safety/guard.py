@@ -50,6 +50,9 @@ class Guard:
 
     def begin(self, now: float) -> Verdict | None:
         """Take this tick's view of the world. Returns why no command can pass, if none can."""
+        if not now >= self._now:
+            self._pose, self._ban = None, Verdict("clock went back")
+            return self._ban
         self._now = now
         if self._pledges is not None:
             self._pledges.advance(now, growing=not self.parked)

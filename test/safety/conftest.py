@@ -1,0 +1,23 @@
+import pytest
+
+from dsa_ros.safety.limits import Limits, Wheels
+
+
+@pytest.fixture
+def point():
+    """Round numbers, all different, so that a test can tell which term is missing."""
+    return Limits(
+        radius=0.1,
+        max_speed=1.0,
+        max_accel=2.0,
+        command_timeout=0.1,
+        watchdog_delay=0.06,
+        pose_timeout=0.25,
+        lag=0.04,
+    )
+
+
+@pytest.fixture
+def rover(point):
+    wheels = Wheels(wheel_separation=0.4, max_wheel_speed=1.2, max_turn_rate=3.0)
+    return Limits(**{name: getattr(point, name) for name in Limits.__slots__} | {"wheels": wheels})
