@@ -62,7 +62,8 @@ class Network:
         host, command = process.name.partition(".")[0], process.command
         if host in self._numbers:
             if FAKETIME:
-                ahead = f"FAKETIME={3 * (self._numbers[host] - 2):+}d"
+                # Only ahead: behind, the waits that libfaketime does not wrap would spin.
+                ahead = f"FAKETIME=+{3 * (self._numbers[host] - 1)}d"
                 settings = [f"LD_PRELOAD={FAKETIME}", ahead, "FAKETIME_DONT_FAKE_MONOTONIC=1"]
                 command = ["env", *settings, *command]
             command = [*self._entrances[host], *command]

@@ -6,16 +6,20 @@ python -m benchmarks.network traffic --robots 4   bytes between robots
 """
 
 import argparse
+import cmath
 import contextlib
 import signal
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 from benchmarks.live import Live, live, ring
-from benchmarks.namespaces import FAKETIME, Network, isolate
+from benchmarks.namespaces import DAY, Network, isolate
 from dsa_ros.nodes import topics
+from dsa_ros.nodes.planar import read_pose
 from dsa_ros.record import describe
+from dsa_ros.scenario import RobotSpec
 
 BURGERS = {"model": "turtlebot3_burger", "duration": 600}
 PROCESSES = ("decision_module", "watchdog", "advanced_controller")
@@ -24,7 +28,7 @@ STATE_PORTS = "udp dport '{ 7411, 7413, 7415, 7417, 7419 }'"  # of user data; th
 
 
 def faults(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
-    robots = ring(3, 0.6, legs=8 if args.all else 3)
+    robots = ring(3, 0.6, legs=6 if args.all else 2)
     names = [robot["name"] for robot in robots]
     network = Network(names, stack)
     run = stack.enter_context(
@@ -62,36 +66,36 @@ def recover(run: Live, fault: str) -> bool:
 
 def head_on(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
     models = ("turtlebot3_burger", "turtlebot3_waffle_pi", "turtlebot4")
-    robots = [robot | {"model": m} for robot, m in zip(ring(3, 0.9, 0), models, strict=True)]
-    scenario = {"controller": "external", "duration": 60, "link": {"clock_offset": 3e5}}
+    robots = [robot | {"model": m} for robot, m in zip(ring(3, 0.9), models, strict=True)]
+    scenario = {"controller": "external", "link": {"clock_offset": 3 * DAY}, "robots": robots}
     network = Network([robot["name"] for robot in robots], stack)
-    run = stack.enter_context(
-        live(scenario | {"robots": robots}, network.place, args.out, policy=args.policy)
-    )
-    fleet = run.plan.scenario.robots
-    for robot in fleet:
-        topic = topics.cmd_vel_in(robot).of(robot.name)
-        command = topic.type()
-        getattr(command, "twist", command).linear.x = 0.2
-        publisher = topic.publisher(run.node)
-        run.loop.every(0.1, lambda publisher=publisher, command=command: publisher.publish(command))
-
-    def past_the_middle() -> bool:
-        now = [run.statuses[robot.name] for robot in fleet]
-        return all(
-            (complex(s.x, s.y) / r.start).real < -0.5 for s, r in zip(now, fleet, strict=True)
-        )
-
+    run = stack.enter_context(live(scenario, network.place, args.out, policy=args.policy))
+    for robot in run.plan.scenario.robots:
+        steer_blindly(run, robot)
     run.begin()
-    passed = run.spin(60, past_the_middle)
-    days = [
-        round((status.header.stamp.sec - time.time()) / 86400) for status in run.statuses.values()
-    ]
+    stamps = [status.header.stamp.sec for status in run.statuses.values()]
+    print(f"Wall clocks span {(max(stamps) - min(stamps)) / DAY:.0f} days")
+    run.spin(600)
     summary = run.summary()
-    print(f"Wall clocks {sorted(days)} days off{'' if FAKETIME else ' (no libfaketime)'}")
-    print(f"{'Passed' if passed else 'Did not pass'}, with {summary.violations} violations")
-    print(f"Least distance {summary.min_distance:.3f} m")
-    return passed and not summary.violations
+    print(describe(summary, run.plan.scenario))
+    return summary.exit_status == 0
+
+
+def steer_blindly(run: Live, robot: RobotSpec) -> None:
+    """From odometry to cmd_vel_in, for the robot's one way-point, as if it were alone."""
+    goal = (robot.waypoints[0] - robot.start) * cmath.rect(1, -robot.yaw)
+    topic = topics.cmd_vel_in(robot).of(robot.name)
+    publisher, command = topic.publisher(run.node), topic.type()
+
+    def on_odometry(odometry: Any) -> None:
+        position, yaw = read_pose(odometry.pose.pose)
+        ahead = (goal - position) * cmath.rect(1, -yaw)
+        twist = getattr(command, "twist", command)
+        twist.linear.x = min(max(ahead.real, 0.0), 0.2)
+        twist.angular.z = 2 * cmath.phase(ahead) if abs(ahead) > 0.02 else 0.0
+        publisher.publish(command)
+
+    run.loop.subscribe(run.node, topics.odom(robot).of(robot.name), on_odometry)
 
 
 def traffic(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
@@ -111,7 +115,8 @@ def traffic(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
         print(
             f"  {way} {everything['bytes'] / seconds / 1000:.1f} kB/s"
             f" in {everything['packets'] / seconds:.0f} packets/s, of which"
-            f" {data['bytes'] / seconds / 1000:.1f} kB/s in {data['packets'] / seconds:.0f} are topics"
+            f" topics are {data['bytes'] / seconds / 1000:.1f} kB/s"
+            f" in {data['packets'] / seconds:.0f}"
         )
     return not run.summary().violations
 

@@ -54,7 +54,8 @@ class Process:
     name: str
     command: list[str]
     environment: dict[str, str]
-    on_exit: Literal["respawn", "end the run", "nothing"]
+    # The monitor ends the run by exiting. If it crashes, the robots go on for their duration.
+    on_exit: Literal["respawn", "end the run", "conclude", "nothing"]
     log: Path | None  # None for the console
     is_node: bool = True
 
@@ -114,11 +115,11 @@ def _processes(
         return Process(name, command, environment, "respawn", log)
 
     if plan.folder:
-        start_up = 60 + 4 * len(scenario.robots)
-        patience = scenario.duration + 5 if backend == "external" else start_up
+        start_up = 10 + 4 * len(scenario.robots)  # s
+        patience = start_up + (scenario.duration if backend == "external" else 60)
         flags = (f"--backend={backend}", f"--out={plan.folder}", f"--patience={patience}")
         monitor = process("monitor", ("monitor", "markers"), *flags)
-        yield replace(monitor, on_exit="end the run", log=None)
+        yield replace(monitor, on_exit="conclude", log=None)
     if backend == "sim":
         yield replace(process("simulator", ("simulator",)), on_exit="end the run")
     elif backend == "gazebo":

@@ -76,9 +76,12 @@ def _start(context: LaunchContext) -> list[Any]:
     plan = _held.enter_context(make_plan(_options(context.launch_configurations)))
     actions = [LogInfo(msg=plan.banner), *(_action(process, plan) for process in plan.processes)]
     if plan.time_limit < math.inf:
-        ending = Shutdown(reason="the duration is up")
-        actions.append(TimerAction(period=float(plan.time_limit), actions=[ending]))
+        actions.append(_end_after(plan.time_limit))
     return actions
+
+
+def _end_after(seconds: float) -> Any:
+    return TimerAction(period=float(seconds), actions=[Shutdown(reason="the duration is up")])
 
 
 def _options(given: dict[str, str]) -> Options:
@@ -108,17 +111,20 @@ def _options(given: dict[str, str]) -> Options:
 
 def _action(process: Process, plan: Plan) -> Any:
     def on_exit(event: Any, context: LaunchContext) -> list[Any]:
-        actions = [LogInfo(msg=conclude(plan)[0])] if process.name == "monitor" else []
-        if not context.is_shutdown:
-            actions.append(Shutdown(reason=f"{process.name} has ended"))
-        return actions
+        concludes = process.on_exit == "conclude"
+        actions = [LogInfo(msg=conclude(plan)[0])] if concludes else []
+        if context.is_shutdown:
+            return actions
+        if concludes and event.returncode:
+            return [*actions, _end_after(plan.scenario.duration)]
+        return [*actions, Shutdown(reason=f"{process.name} has ended")]
 
     settings = {
         "env": process.environment,
         "output": "log" if process.log else "screen",
         "respawn": process.on_exit == "respawn",
         "respawn_delay": RESPAWN_DELAY,
-        "on_exit": on_exit if process.on_exit == "end the run" else None,
+        "on_exit": on_exit if process.on_exit in ("end the run", "conclude") else None,
     }
     if not process.is_node:
         return ExecuteProcess(cmd=process.command, name=process.name, **settings)

@@ -1,7 +1,6 @@
 """Running a plan without `ros2 launch`: start, respawn, and leave nothing behind."""
 
 import contextlib
-import math
 import signal
 import subprocess
 import sys
@@ -22,6 +21,8 @@ class Supervisor:
         self._plan = plan
         self._respawn_at: dict[str, float] = {}
         self._stopping = False
+        self._end = time.monotonic() + plan.time_limit
+        self._lost: set[str] = set()
 
     def run(self) -> bool:
         """Until the run ends or a signal comes. Returns False if a vital process failed."""
@@ -30,8 +31,7 @@ class Supervisor:
                 stack.callback(signal.signal, number, signal.signal(number, self._on_signal))
             stack.callback(self.stop)
             self.start()
-            end = time.monotonic() + self._plan.time_limit
-            while not self._stopping and time.monotonic() < end:
+            while not self._stopping and time.monotonic() < self._end:
                 time.sleep(POLL)
                 if (status := self.poll()) is not None:
                     return status == 0
@@ -45,18 +45,23 @@ class Supervisor:
         """Respawn what has died. Returns the exit status of a process that ends the run."""
         for process in self._plan.processes:
             name, status = process.name, self.children[process.name].poll()
-            if status is None or process.on_exit == "nothing":
+            if status is None or process.on_exit == "nothing" or name in self._lost:
                 continue
             if status == BAD_INPUT and process.is_node:
                 raise InputError(f"{name} could not start{_last_words(process)}")
-            if process.on_exit == "end the run":
+            if process.on_exit == "conclude" and status:
+                _say(f"{name} {_fate(status)}; the run goes on unrecorded{_last_words(process)}")
+                self._lost.add(name)
+                self._end = time.monotonic() + self._plan.scenario.duration
+                continue
+            if process.on_exit != "respawn":
                 if status:
                     _say(f"{name} {_fate(status)}{_last_words(process)}")
                 return status
             if name not in self._respawn_at:
                 _say(f"{name} {_fate(status)}, and will be restarted{_last_words(process)}")
                 self._respawn_at[name] = time.monotonic() + RESPAWN_DELAY
-            if time.monotonic() >= self._respawn_at.get(name, math.inf):
+            if time.monotonic() >= self._respawn_at[name]:
                 del self._respawn_at[name]
                 self._spawn(process)
         return None

@@ -110,7 +110,7 @@ def main() -> int:
     from dsa_ros.nodes.loop import Loop
 
     with Loop(ros_args) as loop, contextlib.ExitStack() as cleanup:
-        loop.stop_on_signals()
+        loop.stop_on_signals(within=2 if "advanced_controller" in args.nodes else 0)  # it may hang
         try:
             start(args, loop, cleanup)
         except InputError as error:

@@ -116,12 +116,18 @@ class Loop:
         alarm = Alarm(ring, steady())
         self._steady_alarms.append(alarm)
 
-    def stop(self, *_: object) -> None:
+    def stop(self) -> None:
         self.running = False
 
-    def stop_on_signals(self) -> None:
+    def stop_on_signals(self, within: int = 0) -> None:
+        """If `within` is given, a process that still runs so many seconds later is killed."""
+
+        def on_signal(*_: object) -> None:
+            self.stop()
+            signal.alarm(within)
+
         for number in STOP_SIGNALS:
-            signal.signal(number, self.stop)
+            signal.signal(number, on_signal)
 
     def run(self, seconds: float = math.inf, until: Callable[[], object] = bool) -> bool:
         """Until stopped, or for `seconds`, or `until` holds. Returns whether it does."""

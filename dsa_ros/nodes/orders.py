@@ -23,7 +23,7 @@ STRIDE = 0.25  # m
 
 
 class Orders:
-    """Also keeps progress in `path`, so that a respawned robot resumes its mission and its drift."""
+    """Also keeps the mission and the distance travelled in `path`, for after a respawn."""
 
     def __init__(
         self,

@@ -24,6 +24,7 @@ class Lab:
             self.domain = isolation.claim_domain(claim)
         self.environment = isolation.loopback_environment(os.environ, self.domain)
         self.environment["ROS_HOME"] = str(folder / "ros_home")
+        self.environment["ROS_PYTHON_CHECK_FIELDS"] = "1"  # as Humble always does
         self._join()
 
     def _join(self):
@@ -128,15 +129,19 @@ class Lab:
 
     def dsa(self, *arguments):
         """Runs a command while the lab keeps spinning. Returns its exit status and output."""
+        with self.started(*arguments) as process:
+            self.wait(lambda: process.poll() is not None)
+            return process.returncode, process.stdout.read()
+
+    @contextlib.contextmanager
+    def started(self, *arguments):
         command = [sys.executable, "-m", "dsa_ros.cli.main", *map(str, arguments)]
-        with subprocess.Popen(
-            command, env=self.environment, stdout=subprocess.PIPE, text=True
-        ) as process:
+        pipe = {"stdout": subprocess.PIPE, "text": True}
+        with subprocess.Popen(command, env=self.environment, **pipe) as process:
             try:
-                self.wait(lambda: process.poll() is not None)
+                yield process
             finally:
                 process.kill()
-            return process.returncode, process.stdout.read()
 
 
 class Watched:

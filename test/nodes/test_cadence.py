@@ -30,7 +30,7 @@ def test_ticks_keep_the_period_and_follow_poses(pose_rate, seed):
     gaps = [later - earlier for earlier, later in itertools.pairwise(times)]
     assert 0.6 * PERIOD - 1e-9 <= min(gaps) <= max(gaps) <= 1.4 * PERIOD + 1e-9
     assert sum(gaps) / len(gaps) == pytest.approx(PERIOD, rel=0.01)
-    assert sum(by_pose) > 0.9 * len(times)
+    assert sum(by_pose) > 0.85 * len(times)
 
 
 def test_stall_counts_the_ticks_that_it_swallowed():

@@ -15,6 +15,7 @@ SCENARIO = {
 @pytest.fixture(scope="module")
 def findings(shared_lab):
     from geometry_msgs.msg import Twist, TwistStamped
+    from rosgraph_msgs.msg import Clock
 
     from dsa_ros.nodes import topics
 
@@ -26,6 +27,7 @@ def findings(shared_lab):
     lab.driver("b", stamp=lambda: time.time() - 86400)
     lab.listen(topics.Topic("/b/cmd_vel", Twist, topics.latched(1)))
     topics.Topic("/b/cmd_vel", Twist, topics.latched(1)).publisher(lab.node)
+    topics.Topic("/clock", Clock, topics.reliable(1)).publisher(lab.node)
     a, b = lab.robot("a"), lab.robot("b")
     lab.wait(lambda: a.cause == "no pose yet" and len({s.session for s in b.statuses}) == 2)
     status, output = lab.dsa("doctor", lab.write(SCENARIO), "--wait", 4)
@@ -44,6 +46,7 @@ def findings(shared_lab):
         ("b: /lab publishes on /b/cmd_vel, and so bypasses the mux", "/b/cmd_vel_in"),
         ("b: is duplicated", "its own"),
         ("b: mixed clocks: /b/odom is stamped -86,4", "synchronise"),
+        ("a: mixed clocks: /clock is published", "use_sim_time:=true"),
         ("c: is missing", "dsa retire c"),
     ],
 )
@@ -52,5 +55,5 @@ def test_fault_is_named_with_its_fix(findings, problem, fix):
 
 
 def test_sound_parts_are_not_blamed(findings):
-    blamed = ("a: is duplicated", "a: mixed", "b: no odometry", "b: type", "a: /")
+    blamed = ("a: is duplicated", "a: QoS", "b: no odometry", "b: type", "a: /")
     assert [found for found, _ in findings if found.startswith(blamed)] == []

@@ -57,6 +57,7 @@ def test_goal_sent_at_run_time_is_reached_even_after_a_crash(lab):
         lab.spin(0.05)
     assert truth.position() == 0  # that goal lies outside the fence
 
+    lab.child("monitor").kill()  # nothing depends on it
     goal.pose.position.x = 0.6
     while truth.speed() == 0:
         assert truth.time < 30

@@ -1,5 +1,6 @@
 """What leaves the mux, and what the simulated drivers make of it."""
 
+import signal
 import time
 
 import pytest
@@ -38,6 +39,20 @@ def test_exception_ends_with_the_rover_stopped(lab, tmp_path, monkeypatch):
     lab.loop.run(20, lambda: child.poll() is not None)
     lab.loop.run(0.3)
     assert (child.poll(), driver.speed) == (1, 0)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_real_rover_ends_stopped_however_dsa_run_ends(lab, number):
+    robots = [{"name": "tb", "start": [0, 0], "waypoints": [[5, 0]]}]
+    scenario = lab.write({"model": "turtlebot3_burger", "cmd_vel_type": "twist", "robots": robots})
+    driver = lab.driver("tb")
+    with lab.started("run", scenario, "--backend", "external", "--robot", "tb") as process:
+        lab.wait(lambda: driver.speed > 0.2)
+        process.send_signal(number)
+        lab.wait(
+            lambda: process.poll() is not None and not lab.node.count_publishers("/tb/cmd_vel")
+        )
+    assert (process.returncode, driver.speed) == (0 if number == signal.SIGINT else -number, 0)
 
 
 def test_point_mass_gets_an_acceleration_and_the_matching_velocity(lab):

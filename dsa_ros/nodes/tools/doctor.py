@@ -140,17 +140,16 @@ class Doctor:
         elif simulated and not status.sim_time:
             problem = "mixed clocks: /clock is published, but it runs on real time"
             yield Fault(name, problem, "start it with use_sim_time:=true, or stop that publisher")
-        else:
-            own = seconds(status.header.stamp) + self._survey.silence(name)
-            for topic in self._pose_topics(name).keys() & self._stamps.keys():
-                stamp, arrival = self._stamps[topic]
-                gap = stamp + steady() - arrival - own
-                if stamp and abs(gap) > CLOCK_GAP and self._pose_topics(name)[topic] == ODOMETRY:
-                    problem = (
-                        f"mixed clocks: {topic} is stamped {gap:+,.0f} s from the robot's clock, "
-                        "so a driver that reads stamps would misjudge the age of commands"
-                    )
-                    yield Fault(name, problem, "synchronise the two, and match their use_sim_time")
+        own = seconds(status.header.stamp) + self._survey.silence(name)
+        for topic, kind in self._pose_topics(name).items():
+            stamp, arrival = self._stamps.get(topic, (0.0, 0.0))
+            gap = stamp + steady() - arrival - own
+            if kind == ODOMETRY and stamp and abs(gap) > CLOCK_GAP:
+                problem = (
+                    f"mixed clocks: {topic} is stamped {gap:+,.0f} s from the robot's clock, "
+                    "so a driver that reads stamps would misjudge the age of commands"
+                )
+                yield Fault(name, problem, "synchronise the two, and match their use_sim_time")
 
     def _pose_topics(self, name: str) -> dict[str, str]:
         found = self._topics(name, "decision_module", (*STREAMS, AMCL))
