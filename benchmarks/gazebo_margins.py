@@ -5,6 +5,7 @@ Exits with 1 if the mission fails or a margin does not cover what was measured.
 """
 
 import argparse
+import bisect
 import cmath
 import contextlib
 import math
@@ -14,6 +15,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 import rclpy
@@ -44,7 +46,8 @@ class Log:
     def listen(self, node: rclpy.node.Node) -> None:
         def on_command(command: TwistStamped) -> None:
             twist = command.twist
-            self.commands.append((seconds(command.header.stamp), twist.linear.x, twist.angular.z))
+            entry = (seconds(command.header.stamp), twist.linear.x, twist.angular.z)
+            bisect.insort(self.commands, entry, key=itemgetter(0))  # equal stamps keep their order
 
         def into(poses: dict[float, tuple[complex, float]]) -> object:
             return lambda odom: poses.update(
@@ -84,7 +87,7 @@ def record_mission(scenario: str, logs: list[Log], flags: list[str]) -> int:
 def ideal_drive(log: Log) -> tuple[NDArray[np.float64], ...]:
     """Times, path, yaws, speeds and turn rates of a rover with no lag and no slip."""
     limits = log.robot.limits
-    stamps, *targets = np.array(sorted(log.commands)).T
+    stamps, *targets = np.array(log.commands).T
     times = np.arange(stamps[0], stamps[-1], GRID)
     in_force = np.searchsorted(stamps, times, side="right") - 1
     accels = (limits.max_accel, 2 * limits.max_accel / limits.wheels.wheel_separation)
@@ -108,7 +111,7 @@ def lags_and_strays(log: Log) -> Iterator[tuple[float, float]]:
         window = stamps[(start <= stamps) & (stamps <= start + WINDOW)]
         ideal = np.searchsorted(times, window - LAGS[:, None])
         middle = ideal[0, : len(window) // 2]  # a later change might fall outside the window
-        if np.ptp(speeds[middle]) + half_track * np.ptp(turns[middle]) < 0.1:
+        if len(window) < 4 or np.ptp(speeds[middle]) + half_track * np.ptp(turns[middle]) < 0.1:
             continue
         points, angles = map(np.array, zip(*map(log.truth.get, window), strict=True))
         moved = (points - points[0]) * np.exp(-1j * angles[0])
@@ -122,7 +125,7 @@ def lags_and_strays(log: Log) -> Iterator[tuple[float, float]]:
 def stops(log: Log) -> Iterator[tuple[float, float]]:
     """For each stop from over half speed: the path from the zero command's stamp to rest, and the
     length that a claim allows for it."""
-    limits, commands = log.robot.limits, sorted(log.commands)
+    limits, commands = log.robot.limits, log.commands
     times, _, _, speeds, turns = ideal_drive(log)
     stamps = sorted(log.truth)
     travelled = np.cumsum(

@@ -11,35 +11,45 @@ WORLD_NAME = "dsa"
 # period. Do not use the twist: it lags, and starts with a jump from the origin to the start.
 TRUE_POSE_TOPIC = "true_pose"
 
-_COMMAND_TYPES = {"twist": "Twist", "twist_stamped": "TwistStamped"}
+_COMMAND_TYPES = {
+    "twist": "geometry_msgs/msg/Twist",
+    "twist_stamped": "geometry_msgs/msg/TwistStamped",
+}
+
+Entry = dict[str, str | int]
 
 
 def gazebo_topic(robot: RobotSpec, topic: str) -> str:
     return f"/{robot.name}/{topic}"
 
 
-def bridge_entries(scenario: Scenario, release: Release) -> list[dict[str, str]]:
-    def entry(ros: str, ros_type: str, gz: str, gz_type: str, direction: str) -> dict[str, str]:
+def bridge_entries(scenario: Scenario, release: Release) -> list[Entry]:
+    def entry(direction: str, ros: str, ros_type: str, gz: str, gz_type: str) -> Entry:
         return {
+            "direction": direction,  # the default, both ways, would echo every message
             "ros_topic_name": ros,
             "ros_type_name": ros_type,
             "gz_topic_name": gz,
             "gz_type_name": f"{release.message_package}.{gz_type}",
-            "direction": direction,  # the default, both ways, would echo every message
         }
 
+    def odometry(robot: RobotSpec, ros: str, gz: str) -> Entry:
+        ros, gz = _ros_topic(robot, ros), gazebo_topic(robot, gz)
+        return entry("GZ_TO_ROS", ros, "nav_msgs/msg/Odometry", gz, "Odometry")
+
+    def command(robot: RobotSpec) -> Entry:
+        ros, gz = _ros_topic(robot, robot.driver.cmd_vel_topic), gazebo_topic(robot, "cmd_vel")
+        return entry("ROS_TO_GZ", ros, _COMMAND_TYPES[robot.driver.cmd_vel_type], gz, "Twist")
+
     clock = f"/world/{WORLD_NAME}/clock"  # Gazebo drops plain /clock if it sees another
-    entries = [entry("/clock", "rosgraph_msgs/msg/Clock", clock, "Clock", "GZ_TO_ROS")]
+    entries = [entry("GZ_TO_ROS", "/clock", "rosgraph_msgs/msg/Clock", clock, "Clock")]
     for robot in scenario.robots:
-        if robot.limits.wheels is None:
-            continue
-        driver = robot.driver
-        command = f"geometry_msgs/msg/{_COMMAND_TYPES[driver.cmd_vel_type]}"
-        for ros, ros_type, gz, gz_type, direction in (
-            (driver.cmd_vel_topic, command, "cmd_vel", "Twist", "ROS_TO_GZ"),
-            (driver.odom_topic, "nav_msgs/msg/Odometry", "odom", "Odometry", "GZ_TO_ROS"),
-            (TRUE_POSE_TOPIC, "nav_msgs/msg/Odometry", TRUE_POSE_TOPIC, "Odometry", "GZ_TO_ROS"),
-        ):
-            resolved = posixpath.join("/", robot.name, ros)
-            entries.append(entry(resolved, ros_type, gazebo_topic(robot, gz), gz_type, direction))
+        if robot.limits.wheels:
+            truth = odometry(robot, TRUE_POSE_TOPIC, TRUE_POSE_TOPIC)
+            truth["publisher_queue"] = 1000  # a monitor that falls behind must miss no collision
+            entries += [command(robot), odometry(robot, robot.driver.odom_topic, "odom"), truth]
     return entries
+
+
+def _ros_topic(robot: RobotSpec, topic: str) -> str:
+    return posixpath.join("/", robot.name, topic)
