@@ -9,6 +9,7 @@ from setuptools import find_packages, setup
 
 ROOT = Path(__file__).resolve().parent
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
+EXTRAS = ("benchmarks", "jazzy", "kilted", "lint", "sos", "test")
 
 
 def data_files(*patterns: str) -> list[tuple[str, list[str]]]:
@@ -37,9 +38,7 @@ setup(
     ],
     entry_points={"console_scripts": ["dsa = dsa_ros.cli.main:main"]},
     install_requires=requirements("run"),
-    extras_require={
-        name: requirements(name) for name in ("jazzy", "kilted", "lint", "sos", "test")
-    },
+    extras_require={name: requirements(name) for name in EXTRAS},
     zip_safe=False,
 )
 
