@@ -21,8 +21,8 @@ PEERS: dict[str, tuple[str, dict[str, dict[str, float]]]] = {
     "ORCA": (
         "benchmarks.peers:Orca",
         {
-            "perfect": {"margin": 0.25, "horizon": 2, "bias": 0.3},
-            "bad": {"margin": 0.75, "horizon": 2, "bias": 0.3},
+            "perfect": {"margin": 0.1, "horizon": 3, "bias": 0.3},
+            "bad": {"margin": 0.1, "horizon": 3, "bias": 0.3},
         },
     ),
     "CBF-QP": (

@@ -41,6 +41,15 @@ def crowd(dice: random.Random) -> Routes:
     return [list(route) for route in zip(starts, goals, strict=True)]
 
 
+def field(count: int) -> Routes:
+    """Any number of robots, two to the square metre, that trade places in blocks of nine."""
+    dice, side = random.Random(count), math.ceil(math.sqrt(count))
+    cells = [0.707 * complex(k % side, k // side) for k in range(count)]
+    starts = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1))
+    goals = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1, dice.random()))
+    return [list(route) for route in zip(starts, goals, strict=True)]
+
+
 def scatter(dice: random.Random, count: int, side: float, spacing: float) -> list[complex]:
     """Random places in a square about the origin, at least `spacing` apart, in random order."""
     while True:
@@ -67,7 +76,7 @@ def mission(routes: Routes, plant: str = "point", link: str = "perfect") -> Docu
         {
             "name": f"r{number:02}",
             "start": [scale * start.real, scale * start.imag, cmath.phase(waypoints[0] - start)],
-            "waypoints": [scale * waypoint for waypoint in waypoints],
+            "waypoints": [scale * complex(waypoint) for waypoint in waypoints],
         }
         for number, (start, *waypoints) in enumerate(routes)
     ]

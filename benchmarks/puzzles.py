@@ -44,4 +44,4 @@ def puzzle(name: str, plant: str = "point", link: str = "perfect") -> Document:
     if obstacles:
         walls["fence"] = [scale * corner for corner in ROOM]
         walls["obstacles"] = [[scale * corner for corner in shape] for shape in obstacles]
-    return mission([[complex(place) for place in route] for route in routes], plant, link) | walls
+    return mission(routes, plant, link) | walls

@@ -17,7 +17,7 @@ import numpy as np
 import pyrvo
 import qpsolvers
 
-from benchmarks.families import circle, mission
+from benchmarks.families import circle, field, mission
 from dsa_ros.controllers import Velocity
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import approach_speed, towards
@@ -85,25 +85,15 @@ def decision() -> None:
         )
 
 
-def field(count: int, duration: float) -> Scenario:
-    """Two robots to the square metre, each bound for a place up to 2 m away."""
-    dice, side = random.Random(count), math.ceil(math.sqrt(count))
-    cells = [0.707 * complex(k % side, k // side) for k in range(count)]
-    goals = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1, dice.random()))
-    starts = sorted(cells, key=lambda cell: (cell.imag // 2.1, cell.real // 2.1))
-    routes = [list(route) for route in zip(starts, goals, strict=True)]
-    return parse_scenario(mission(routes), duration=duration)
-
-
 def scale() -> None:
     cpu, memory = {}, {}
     for count, repeats in ((100, 3), (1000, 1), (100, 3)):
-        scenario, start = field(count, 5.0), clock()
+        scenario, start = parse_scenario(mission(field(count)), duration=5.0), clock()
         for seed in range(repeats):
             simulate(scenario, seed)
         cpu.setdefault(count, []).append((clock() - start) / (repeats * count * 100))
     for count in (100, 1000):
-        scenario = field(count, 0.6)
+        scenario = parse_scenario(mission(field(count)), duration=0.6)
         tracemalloc.start()
         simulate(scenario)
         memory[count] = tracemalloc.get_traced_memory()[1] / count

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Sequence
 
+from dsa_ros.baseline.course import Course
 from dsa_ros.baseline.dodge import dodge
 from dsa_ros.baseline.headway import Headway
 from dsa_ros.baseline.interface import Advice, Request
@@ -15,7 +16,7 @@ from dsa_ros.baseline.swirl import swirl
 from dsa_ros.controllers.interface import Proposal, Velocity, View
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import approach_speed, towards
-from dsa_ros.safety.geometry import Wall, clip, dot
+from dsa_ros.safety.geometry import Wall, clip
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
@@ -33,17 +34,16 @@ class Avoid:
         self._navigator = Navigator(walls, self._spacing, scenario.sensing_radius)
         self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits)
-        self._backwards = False
+        self._course = Course()
         self._clearing = Headway(robot.limits)
         self._preferred, self._steered, self._steered_until = 0j, (0j, False), -math.inf
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
         view, intent = request
-        # Whoever reverses a rover by hand does not expect it to turn round.
-        self._backwards = (
-            self._robot.controller == "external" and dot(intent, view.pose.heading) < 0
-        )
+        if self._robot.controller == "external" and self._robot.limits.wheels is not None:
+            advice = self._steer(view, self._course.intent(view, intent), self._robot.look_ahead)
+            return advice._replace(detour=advice.detour or self._course.off)
         if self._lanes.in_the_way(view, intent):
             return self._make_way(view)
         if view.goal is not None:
@@ -111,7 +111,7 @@ class Avoid:
             slowed = 0j
         proposal: Proposal = Velocity(slowed)
         if limits.wheels is not None:
-            twist = self._steering.twist(slowed, view.pose, self._backwards)
+            twist = self._steering.twist(slowed, view.pose, self._course.backwards)
             proposal = twist._replace(speed=forward_limit(view.pose.heading, bounds, twist.speed))
         return Advice(view.time, proposal, detour=detour)
 

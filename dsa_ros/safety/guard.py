@@ -61,6 +61,8 @@ class Guard:
         unheard = self._roster.obstacle_to_moving(now, self._awake_since)
         self.waiting = unheard is not None
         self._ban = bad_pose or (PARKED if self.parked else unheard)
+        if self._ban is None and self._pledges is None:
+            self._ban = STARTING  # it has promised nothing yet
         if self._ban is None and self._anchor is None:
             self._drop_anchor()
         return self._ban

@@ -80,8 +80,8 @@ class Member:
     def tick(self, time: float) -> State | None:
         module, now = self.module, self.clock.read(time)
         view = module.observe(now)
-        answer = ask(self._controller, view) if view else None
-        late = getattr(self._controller, "delay", 0.0) > DEADLINE * self._scenario.period
+        answer = ask(self.controller, view) if view else None
+        late = getattr(self.controller, "delay", 0.0) > DEADLINE * self._scenario.period
         if late:
             answer, self._held_back = self._held_back, answer
         request = module.consider(answer)
@@ -101,7 +101,7 @@ class Member:
         self.module = DecisionModule(
             scenario, robot, self._make_roster(robot), self.clock.read(time)
         )
-        self._controller = make_controller(robot.controller, scenario, robot)
+        self.controller = make_controller(robot.controller, scenario, robot)
         self._baseline = make_baseline(scenario, robot)
         self._mux = Mux(robot.limits)
         self._last_tick = time

@@ -1,0 +1,116 @@
+import math
+
+import pytest
+
+from dsa_ros.baseline.interface import Advice
+from dsa_ros.controllers import Twist, Velocity
+from dsa_ros.controllers.loading import Answer
+from dsa_ros.robot.decision import DecisionModule, full_roster
+from dsa_ros.robot.mission import Mission
+from dsa_ros.robot.world import digest
+from dsa_ros.safety.command import STOP
+from dsa_ros.safety.pose import Pose
+from dsa_ros.scenario import parse_scenario
+
+LONE = {"model": "turtlebot3_burger", "robots": [{"name": "a", "start": [0, 0]}]}
+WALL = {"obstacles": [{"center": [0.28, 0], "radius": 0.1}]}
+FORWARD = Twist(0.2, 0.0)
+
+
+class Ticker:
+    def __init__(self, document):
+        scenario = parse_scenario(document)
+        robot, self.now = scenario.robots[0], 1.0
+        self.module = DecisionModule(scenario, robot, full_roster(scenario, robot, 1, 0), 0.0)
+        for _ in range(2):
+            self.tick(Velocity(0j))
+
+    def tick(self, proposal, advised=None, late=0.0, advice_late=0.0):
+        self.now += 0.05
+        self.module.poses.offer(Pose(self.now, 0j, 0j))
+        self.module.observe(self.now)
+        self.module.consider(Answer(self.now - late, proposal, "gave no command" * (not proposal)))
+        return self.module.decide(Advice(self.now - advice_late, advised))
+
+
+@pytest.mark.parametrize("twist", [(0.2, 0.3), (-0.211, 0), (0, 2.635), (0.15, -1.4), (0, 0)])
+def test_with_nothing_near_a_command_passes_unchanged(twist):
+    ticker = Ticker(LONE)
+    for _ in range(10):
+        outcome = ticker.tick(Twist(*twist))
+        assert (outcome.mode, outcome.decision.command[1:3]) == ("AC", twist)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ({"proposal": None}, "advanced controller gave no command"),
+        ({"proposal": Twist(math.nan, 0)}, "advanced controller not finite"),
+        ({"proposal": Velocity(1e308 + 1e308j)}, "advanced controller not finite"),
+        ({"proposal": FORWARD, "late": 0.05}, "advanced controller late"),
+    ],
+)
+def test_a_failed_advanced_controller_stops_the_robot(answer, cause):
+    outcome = Ticker(LONE).tick(advised=FORWARD, **answer)
+    assert (outcome.mode, outcome.decision.command, outcome.why.cause) == ("STOP", STOP, cause)
+
+
+@pytest.mark.parametrize(
+    ("advice", "cause"),
+    [
+        ({"advised": None}, "baseline controller failed"),
+        ({"advised": Twist(0, math.inf)}, "baseline controller failed"),
+        ({"advised": Twist(0, 1), "advice_late": 0.05}, "baseline controller late"),
+    ],
+)
+def test_a_failed_baseline_stops_the_robot(advice, cause):
+    outcome = Ticker(LONE | WALL).tick(FORWARD, **advice)
+    assert (outcome.mode, outcome.decision.command, outcome.why.cause) == ("STOP", STOP, cause)
+
+
+def test_the_baseline_s_command_is_checked_too():
+    outcome = Ticker(LONE | WALL).tick(FORWARD, advised=FORWARD)
+    assert (outcome.mode, str(outcome.why)) == ("BC", "wall ahead: obstacles[0]")
+    assert 0 < outcome.decision.command.speed <= 0.1
+
+
+@pytest.mark.parametrize("policy", ["certified", "paper", "off"])
+def test_a_halt_stops_the_robot_under_every_policy(policy):
+    ticker = Ticker(LONE | {"policy": policy})
+    assert ticker.tick(FORWARD).mode == "AC"
+    ticker.module.halt = "emergency stop"
+    outcome = ticker.tick(FORWARD)
+    assert (outcome.decision.command, outcome.why.cause) == (STOP, "emergency stop")
+
+
+def test_a_robot_parks_at_its_goal_and_wakes_for_a_new_one():
+    ticker = Ticker(LONE | {"robots": [{"name": "a", "start": [0, 0], "waypoints": [[0, 0]]}]})
+    assert ticker.tick(Velocity(0j)).state.parked
+    ticker.module.mission.go_to(1 + 0j)
+    waking = ticker.tick(FORWARD)
+    assert (waking.decision.command, waking.state.parked) == (STOP, False)
+    assert [ticker.tick(FORWARD, FORWARD).mode for _ in range(30)][-1] == "AC"
+
+
+def test_signing_off_stops_and_parks():
+    ticker = Ticker(LONE)
+    ticker.tick(FORWARD)
+    outcome = ticker.module.sign_off(ticker.now + 0.05)
+    assert (outcome.decision.command, outcome.state.parked, outcome.state.signed_off) == (
+        STOP,
+        True,
+        True,
+    )
+
+
+def test_way_points_count_only_in_order():
+    mission = Mission([1, 2], tolerance=0.1, pose_error=0.0)
+    assert [mission.goal(x) for x in (2, 1, 2, 2.15, 2.3, 2.15)] == [1, 2, None, None, 2, 2]
+
+
+def test_the_digest_covers_what_safety_depends_on_and_no_more():
+    def changes(keys):
+        return digest(parse_scenario(LONE | keys)) != digest(parse_scenario(LONE))
+
+    assert all(map(changes, ({"lag": 0.2}, WALL, {"policy": "off"}, {"max_turn_rate": 1})))
+    assert not any(map(changes, ({"controller": "external"}, {"duration": 5})))

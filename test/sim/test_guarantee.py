@@ -1,0 +1,100 @@
+"""Each test has a twin without the guard, or without one of its premises, that must collide."""
+
+import math
+
+import pytest
+
+from benchmarks import campaign
+from benchmarks.families import mission
+from benchmarks.puzzles import box
+from dsa_ros.safety.roster import Roster
+from dsa_ros.scenario import parse_scenario
+from dsa_ros.sim import simulate
+
+RECKLESS = {"controller": "ram", "baseline": "ram", "look_ahead": 0, "duration": 8}
+
+
+def head_on(plant="point", **keys):
+    return mission([[-0.4 + 0j, 2], [0.4 + 0j, -2]], plant) | RECKLESS | keys
+
+
+def test_a_slice_of_the_campaign():
+    results = [campaign.run("certified", seed) for seed in range(60)]
+    assert [seed for seed, run in enumerate(results) if run.violations or run.escapes] == []
+    assert {run.fleet for run in results} == set(campaign.FLEETS)
+    assert min(run.closest for run in results) < 1.15
+    assert sum(campaign.run("off", seed).violations > 0 for seed in range(20)) >= 12
+
+
+@pytest.mark.parametrize("plant", ["point", "burger"])
+@pytest.mark.parametrize("controller", campaign.HOSTILE)
+def test_hostile_controllers(plant, controller):
+    document = head_on(plant, controller=controller, baseline=controller)
+    if controller == "random":
+        document["robots"][0]["controller"] = "ram"
+    assert simulate(parse_scenario(document)).violations == 0
+    assert simulate(parse_scenario(document, policy="off")).violations > 0
+
+
+@pytest.mark.parametrize("kind", campaign.FAULTS)
+def test_a_fault_is_safe_and_the_mission_finishes_after_it(kind):
+    document = mission([[-0.5 + 0j, 0.5], [0.5 + 0j, -0.5]], "burger")
+    document["faults"] = [{"kind": kind, "robots": ["r00"], "start": 1, "end": 6}]
+    summary = simulate(parse_scenario(document))
+    assert (summary.violations, summary.reached) == (0, 2)
+    assert summary.makespan > 6
+    assert simulate(parse_scenario(document, policy="off")).violations > 0
+
+
+def test_delay_is_safe_only_because_ages_come_from_echoes(monkeypatch):
+    link = {"delay": 1.0, "clock_offset": 3e5}
+    scenario = parse_scenario(head_on(link=link, controller="full_speed", baseline="full_speed"))
+    assert simulate(scenario).violations == 0
+    monkeypatch.setattr(Roster, "age", lambda self, peer, stamp, now: now - peer.heard)
+    assert simulate(scenario).violations > 0
+
+
+@pytest.mark.parametrize("truth", [{"lag": 1.5}, {"max_accel": 0.1}])
+def test_a_sluggish_rover_is_safe_only_if_its_profile_says_so(truth):
+    robot = {"name": "r", "start": [-1, 0], "controller": "full_speed", "baseline": "full_speed"}
+    document = {"model": "turtlebot3_burger", "robots": [robot], "fence": box(-2, -1, 0.5, 1)}
+    document |= {"duration": 12, "look_ahead": 0}
+    true = parse_scenario(document | truth)
+
+    def make_sluggish(fleet):
+        plant = fleet.members[0].plant
+        if not fleet.time:
+            plant.__init__(true.robots[0], true.robots[0].limits.wheels)
+
+    assert simulate(true).violations == 0
+    assert simulate(parse_scenario(document), watch=make_sluggish).violations > 0
+
+
+@pytest.mark.parametrize("plant", ["point", "burger"])
+def test_walls(plant):
+    walls = {"fence": box(-1, -1, 1, 1), "obstacles": [{"center": 0.1j, "radius": 0.2}]}
+    document = mission([[-0.6 + 0j, 0.6], [0.5 + 0.5j, -0.6]], plant) | RECKLESS | walls
+    document["robots"][1] |= {"controller": "full_speed", "baseline": "full_speed"}
+    assert simulate(parse_scenario(document)).violations == 0
+    assert simulate(parse_scenario(document, policy="off")).violations > 0
+
+
+@pytest.mark.parametrize("seed", range(60, 70))
+def test_every_claim_lies_in_the_reach_that_each_other_robot_gives_it(seed):
+    """Lemma 3, at the moments when the robots really tick, whatever the link does."""
+    checked = []
+
+    def watch(fleet):
+        for member in fleet.members[:4]:
+            roster, now = member.module.roster, member.clock.read(fleet.time)
+            for other in fleet.members[:4]:
+                peer, claim = roster.peers.get(other.robot.name), other.module.guard.claim
+                known = peer and peer.state and peer.state.session == other.module.roster.session
+                if known and claim and (reach := roster.reach(peer, now)).radius < math.inf:
+                    checked.append(claim.extent(reach.center) - reach.radius)
+
+    document = campaign.draw(seed)[1] | {"pose_drift": 0}
+    document["link"]["loss"] = min(document["link"]["loss"], 0.5)
+    simulate(parse_scenario(document), seed, watch=watch)
+    assert checked
+    assert max(checked) < 1e-9
