@@ -16,7 +16,7 @@ from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim import simulate
 from dsa_ros.sim.sweep import sweep
 
-# For each link, the best of the grid that `--tune` tries.
+# For each link, chosen from the grid that `--tune` tries: arriving first, then safe, then quick.
 PEERS: dict[str, tuple[str, dict[str, dict[str, float]]]] = {
     "ORCA": (
         "benchmarks.peers:Orca",
@@ -28,8 +28,8 @@ PEERS: dict[str, tuple[str, dict[str, dict[str, float]]]] = {
     "CBF-QP": (
         "benchmarks.peers:CbfQp",
         {
-            "perfect": {"margin": 0.25, "gamma": 10, "bias": 0.3},
-            "bad": {"margin": 0.75, "gamma": 10, "bias": 0.3},
+            "perfect": {"margin": 0.1, "gamma": 1, "bias": 0.3},
+            "bad": {"margin": 0.3, "gamma": 1, "bias": 0.3},
         },
     ),
 }
