@@ -120,7 +120,6 @@ class Guard:
     def _keep_what_is_near(self, allowed: Disc) -> None:
         """Claims lie inside `allowed`, so what is clear of that is clear of them all."""
         center, near = allowed.center, allowed.radius + self._limits.radius + SLACK
-        near += self._limits.pose_noise
         self.reaches = self._roster.reaches(self._now, Disc(center, near + self._headroom.range))
         self._near_reaches = [
             r for r in self.reaches if not abs(r.center - center) - r.radius - r.body > near

@@ -35,6 +35,7 @@ def test_extent_and_bounds():
     assert SQUARE.inside(-1 - 2j, 5.5)
     assert not SQUARE.inside(-1 - 2j, 5.499)
     assert SQUARE.bounds() == approx((1 + 1j, 2**0.5 + 0.5))
+    assert Hull([1, 2, 5], 0.0).bounds() == (3, 2)
     assert SQUARE.widened(0.25).distance(4) == approx(1.25)
 
 

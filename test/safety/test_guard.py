@@ -19,7 +19,8 @@ PUSH = 2 * 0.2 * (0.1 + 0.1)  # how far EAST claims from rest
 class Bench:
     """A guard at the origin, and perhaps a neighbour whose promise is a point on the x axis."""
 
-    def __init__(self, limits, neighbour=None, walls=()):
+    def __init__(self, limits, neighbour=None, walls=(), home=0j):
+        self.home = home
         self.now, self.neighbour, self.delay, self.acks = 1.0, neighbour, 0.0, True
         self.poses, self.roster = PoseGate(limits), Roster("a", 1, 0, 0.0)
         if neighbour is not None:
@@ -34,7 +35,7 @@ class Bench:
             self.roster.hear(
                 State("b", 2, 0, self.now, promise, False, False, False, echoes), self.now
             )
-        self.poses.offer(Pose(self.now - age, at, 0j))
+        self.poses.offer(Pose(self.now - age, self.home + at, 0j))
         return self.guard.begin(self.now)
 
     def started(self):
@@ -55,6 +56,7 @@ def test_nothing_passes_and_nothing_is_promised_without_a_pose(point):
     assert guard.admit(EAST).cause == "starting"
     assert (guard.begin(1.0).cause, guard.admit(EAST).cause) == ("no pose yet", "no pose yet")
     assert guard.finish(park=False) is None
+    assert Bench(point).begin().cause == "starting"
 
 
 @pytest.mark.parametrize(("now", "promised"), [(0.229, False), (0.231, True)])
@@ -124,11 +126,12 @@ def test_a_neighbour_is_kept_clear(point, gap, cause, error):
 @pytest.mark.parametrize("thing", ["robot", "wall"])
 def test_what_only_just_touches_the_promise_is_not_skipped(point, thing):
     """Parked, its promise is a point. One step after waking, that only just holds EAST."""
-    walls = [Wall("wall", PUSH + 0.0999, 9)] * (thing == "wall")
-    bench = Bench(point, PUSH + 0.1999 if thing == "robot" else None, walls).started()
+    edge = 7 + PUSH + 5e-7
+    walls = [Wall("wall", edge + 0.1, 9)] * (thing == "wall")
+    bench = Bench(point, edge + 0.2 if thing == "robot" else None, walls, home=7).started()
     bench.tick(STOP, park=True)
     bench.tick(STOP)
-    assert bench.tick(EAST, step=PUSH / 1.05) == f"too near a {thing}"
+    assert bench.tick(EAST, step=(PUSH - 0.99e-6) / 1.05) == f"too near a {thing}"
 
 
 def test_a_claim_must_keep_the_promise(point):
@@ -173,6 +176,7 @@ def test_a_first_anchor_must_have_been_promised_and_acknowledged(point):
     bench.tick(STOP, at=-0.055, step=0.01)  # a pose that its promise does not hold
     assert bench.guard.claim.points == [0, 0]
     bench.tick(STOP, at=-0.055, step=0.1)
+    assert bench.guard.waiting
     bench.acks = False
     assert bench.tick(WEST, at=-0.054, step=0.1) == "not acknowledged"
     assert bench.guard.claim.points == [-0.055, -0.055]
@@ -184,9 +188,11 @@ def test_pose_noise_neither_traps_a_robot_nor_lets_it_creep(point):
     bench = Bench(replace(point, pose_error=0.004), neighbour=0.22)
     bench.delay = 0.1
     bench.started()
-    assert bench.tick(WEST, at=0.0079, step=0.1) == ""
+    bench.begin(at=0.0079, step=0.1)
+    assert bench.guard.admit(WEST).cause == ""
     assert bench.guard.claim.distance(0.012) <= 0
     assert bench.guard.claim.distance(0.0079 - PUSH - 0.004) <= 0
+    bench.guard.finish(park=False)
     assert bench.tick(WEST, at=0.0081) == "too near a robot"
     assert bench.tick(WEST, at=-0.01) == ""  # a new anchor, further back
     assert bench.tick(WEST, at=0.0) == "too near a robot"
