@@ -37,14 +37,18 @@ def shell(script: str, prefix: Sequence[str] = ()) -> str:
     return subprocess.check_output(command, env=os.environ | path, text=True)
 
 
-def default_dds(environment: dict[str, str]) -> dict[str, str]:
+def robot_dds(environment: dict[str, str], profile: Path | None) -> dict[str, str]:
     """As on a robot: multicast discovery, UDP between hosts and shared memory within one."""
     kept = {key: value for key, value in environment.items() if not key.startswith(WAYS_OUT)}
+    kept |= {"FASTRTPS_DEFAULT_PROFILES_FILE": str(profile.resolve())} if profile else {}
     return kept | {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_DOMAIN_ID": "0"}
 
 
 class Network:
-    def __init__(self, hosts: Sequence[str], stack: contextlib.ExitStack) -> None:
+    def __init__(
+        self, hosts: Sequence[str], stack: contextlib.ExitStack, profile: Path | None
+    ) -> None:
+        self._profile = profile
         self._numbers = {host: number for number, host in enumerate(hosts, 1)}
         self._entrances: dict[str, list[str]] = {}
         shell(
@@ -67,7 +71,9 @@ class Network:
                 settings = [f"LD_PRELOAD={FAKETIME}", ahead, "FAKETIME_DONT_FAKE_MONOTONIC=1"]
                 command = ["env", *settings, *command]
             command = [*self._entrances[host], *command]
-        return replace(process, command=command, environment=default_dds(process.environment))
+        return replace(
+            process, command=command, environment=robot_dds(process.environment, self._profile)
+        )
 
     def lose(self, share: float) -> None:
         rule = f"numgen random mod 1000 '<' {round(1000 * share)} counter drop"

@@ -30,7 +30,7 @@ STATE_PORTS = "udp dport '{ 7411, 7413, 7415, 7417, 7419 }'"  # of user data; th
 def faults(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
     robots = ring(3, 0.6, legs=6 if args.all else 2)
     names = [robot["name"] for robot in robots]
-    network = Network(names, stack)
+    network = Network(names, stack, args.profile)
     run = stack.enter_context(
         live({**BURGERS, "robots": robots}, network.place, args.out, policy=args.policy)
     )
@@ -68,7 +68,7 @@ def head_on(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
     models = ("turtlebot3_burger", "turtlebot3_waffle_pi", "turtlebot4")
     robots = [robot | {"model": m} for robot, m in zip(ring(3, 0.9), models, strict=True)]
     scenario = {"controller": "external", "link": {"clock_offset": 3 * DAY}, "robots": robots}
-    network = Network([robot["name"] for robot in robots], stack)
+    network = Network([robot["name"] for robot in robots], stack, args.profile)
     run = stack.enter_context(live(scenario, network.place, args.out, policy=args.policy))
     for robot in run.plan.scenario.robots:
         steer_blindly(run, robot)
@@ -99,8 +99,8 @@ def steer_blindly(run: Live, robot: RobotSpec) -> None:
 
 
 def traffic(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
-    robots, seconds = ring(args.robots, 0.2 * args.robots + 1, legs=4), 15
-    network = Network([robot["name"] for robot in robots], stack)
+    robots, seconds = ring(args.robots, 0.2 * args.robots + 1, legs=4), 20
+    network = Network([robot["name"] for robot in robots], stack, args.profile)
     scenario = {**BURGERS, "period": args.period, "robots": robots}
     run = stack.enter_context(live(scenario, network.place, args.out))
     run.begin()
@@ -129,6 +129,7 @@ def main() -> int:
     parser.add_argument("--policy", default="certified")
     parser.add_argument("--robots", type=int, default=4)
     parser.add_argument("--period", type=float, default=0.05)
+    parser.add_argument("--profile", type=Path, help="for Fast DDS, such as config/dds/wifi.xml")
     parser.add_argument("--out", type=Path, help="keep the run in this folder")
     args = parser.parse_args()
     isolate()

@@ -12,14 +12,13 @@ from visualization_msgs.msg import Marker, MarkerArray
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
 from dsa_ros.nodes.planar import set_pose
-from dsa_ros.nodes.reporter import explain
+from dsa_ros.nodes.reporter import SILENCE, explain
 from dsa_ros.scenario.model import Circle, RobotSpec, Scenario
 
 Colour = tuple[float, float, float]
 COLOURS = {"AC": (0.84, 0.26, 0.23), "BC": (0.12, 0.44, 0.82), "STOP": (0.93, 0.62, 0.0)}
 GREY, WHITE = (0.5, 0.5, 0.5), (1.0, 1.0, 1.0)
 INTERVAL = 0.1  # s
-SILENCE = 1.5  # s
 
 
 class MarkersNode:

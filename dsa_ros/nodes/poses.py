@@ -25,7 +25,7 @@ class PoseInput:
         offer: Callable[[Pose], None],
         reject: Callable[[str], None],
     ) -> None:
-        self._loop, self._robot, self._log = loop, robot, node.get_logger()
+        self._loop, self._robot = loop, robot
         self._offer, self._reject = offer, reject
         self._restart()
         loop.on_clock_reset.append(self._restart)

@@ -13,6 +13,7 @@ from dsa_ros.nodes.loop import Loop
 from dsa_ros.safety.rule import Verdict
 
 INTERVAL = 0.25  # s between statuses while nothing changes
+SILENCE = 1.5  # s without one, after which a listener takes the robot for gone
 RECENT = 5  # s over which missed ticks and refused states are a warning
 OVERLOAD = 0.05  # share of recent ticks missed
 OVERLOADED = "overloaded: the machine or a controller is too slow for the period"

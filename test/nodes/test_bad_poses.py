@@ -24,12 +24,12 @@ def running(shared_lab):
     robot, driver = lab.robot("tb"), lab.driver("tb")
     lab.teleop("tb").command = (0.1, 0.0)
     position = driver.odometry.pose.pose.position
-    position.x = 2.03
+    position.x = -2.03
     robot.wait_for(mode="STOP", cause="starts outside the fence")
     assert {command.linear.x for command in driver.commands} <= {0.0}
-    while position.x > 1.5:
-        position.x -= 0.02
-        lab.wait(lambda: robot.x == position.x) if position.x > 1.9 else lab.spin(0.1)
+    while position.x < -1.75:
+        position.x += 0.03
+        lab.wait(lambda: robot.x == position.x)
     return SimpleNamespace(lab=lab, robot=robot, driver=driver)
 
 

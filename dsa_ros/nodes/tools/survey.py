@@ -6,8 +6,8 @@ from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.reporter import SILENCE
 
-SILENCE = 1.5  # s without a status
 NOBODY = "No robot answered. Is ROS_DOMAIN_ID the same as the robots', and the network up?"
 
 

@@ -4,8 +4,8 @@ import math
 import shutil
 
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.reporter import explain
-from dsa_ros.nodes.tools.survey import NOBODY, SILENCE, Survey, printable
+from dsa_ros.nodes.reporter import SILENCE, explain
+from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 
 HEADINGS = ("robot", "mode", "x", "y", "margin", "limiting", "visited", "missed", "refused", "why")
 HOME_AND_CLEAR = "\033[H\033[J"
