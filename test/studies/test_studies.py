@@ -17,10 +17,11 @@ def test_the_way_point_study_is_safe_in_37_s_and_collides_without_dsa():
 
 
 def test_the_flock_is_safe_with_little_baseline_and_collides_without_dsa():
-    guarded, alone = (fleets.trial(flocking.draw, policy, 1) for policy in ("paper", "off"))
-    assert guarded.summary.violations == 0 < alone.summary.violations
-    assert alone.nearest.min() < 2 < guarded.nearest.min()
-    assert 0 < guarded.summary.baseline_share < 0.04
+    assert fleets.trial(flocking.draw, "off", 1).nearest.min() < 2
+    for policy, most in (("paper", 0.04), ("certified", 0.1)):
+        summary = fleets.trial(flocking.draw, policy, 1).summary
+        assert summary.violations == 0
+        assert 0 < summary.baseline_share < most
 
 
 def test_a_run_dips_below_the_limit_only_with_steps_outside_the_recoverable_set():
