@@ -46,7 +46,8 @@ def draw(seed: int) -> tuple[str, Document]:
     dice = random.Random(f"campaign {seed}")
     fleet = dice.choice(list(FLEETS))
     keys, spacing = FLEETS[fleet]
-    count = dice.choices([dice.randint(2, 4), dice.randint(5, 10), dice.randint(11, 32)], [86, 12, 2])[0]  # fmt: skip
+    sizes = [dice.randint(2, 4), dice.randint(5, 10), dice.randint(11, 32)]
+    (count,) = dice.choices(sizes, weights=[86, 12, 2])
     side = 1.3 * spacing * math.sqrt(count)
     robots = [
         _robot(dice, n, at, fleet) for n, at in enumerate(scatter(dice, count, side, spacing))
@@ -136,10 +137,8 @@ def main() -> int:
         unsafe, escaped = sum(r.violations > 0 for r in own), sum(r.escapes > 0 for r in own)
         closest, near = min(r.closest for r in own), sum(r.closest < 1.25 for r in own)
         print(f"| {fleet} | {runs} | {unsafe} | {escaped} | {closest:.4f} | {near} |")
-    sizes = Counter(result.robots for result in results)
-    print(
-        f"{min(sizes)} to {max(sizes)} robots; {sum(sizes[n] for n in sizes if n > 10)} runs over 10"
-    )
+    sizes = [result.robots for result in results]
+    print(f"{min(sizes)} to {max(sizes)} robots; over 10 in {sum(n > 10 for n in sizes)} runs")
     return int(any(result.violations or result.escapes for result in results))
 
 

@@ -21,7 +21,8 @@ def parked(*places: complex) -> Routes:
 ROOM = box(-2, -1.2, 2, 1.2)
 DOORWAY = [box(-0.05, 0.18, 0.05, 1.2), box(-0.05, -1.2, 0.05, -0.18)]  # 0.36 m: one robot wide
 CORRIDOR = [box(-0.6, 0.18, 0.6, 1.2), box(-0.6, -1.2, 0.6, -0.18)]
-CUP = [[0.3 - 0.6j, 0.3 + 0.6j, -0.4 + 0.6j, -0.4 + 0.5j, 0.2 + 0.5j, 0.2 - 0.5j, -0.4 - 0.5j, -0.4 - 0.6j]]  # fmt: skip
+_LIP = [0.3 + 0.6j, -0.4 + 0.6j, -0.4 + 0.5j, 0.2 + 0.5j]
+CUP = [_LIP + [corner.conjugate() for corner in reversed(_LIP)]]
 
 PUZZLES: dict[str, tuple[Routes, list[list[complex]]]] = {
     "head_on": (swap(-1), []),

@@ -30,9 +30,11 @@ class Lookout:
             horizon = min(horizon, abs(view.goal - here) / abs(intent))
         for other in view.neighbours:
             offset, closing = other.reach_center - here, intent - other.velocity
-            if (offset / intent).real > 0 and closing and (when := (offset / closing).real) > 0:
-                if abs(offset - closing * min(when, horizon)) < self._spacing.passing(other):
-                    return Verdict("conflict ahead", other.name)
+            if (offset / intent).real <= 0 or not closing:
+                continue
+            when = min((offset / closing).real, horizon)  # they will be nearest
+            if when >= 0 and abs(offset - closing * when) < self._spacing.passing(other):
+                return Verdict("conflict ahead", other.name)
         if view.goal is None:
             horizon = min(horizon, WALL_LOOK_AHEAD)
         return self._wall_ahead(here, intent * horizon)

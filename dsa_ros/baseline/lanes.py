@@ -15,7 +15,6 @@ from dsa_ros.controllers.interface import Neighbour, View
 from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.scenario.model import RobotSpec
 
-
 LONGEST_MISSION, NAME_BITS = 4000, 19  # so that a rank fits 31 bits
 HOMECOMING = 1 << 31  # added to the rank of a robot that is only returning to its place
 RINGS = 6  # of places to try as a refuge, a third of a lane's half-width apart
@@ -29,9 +28,9 @@ def rank(robot: RobotSpec) -> int:
     """
     length = sum(abs(b - a) for a, b in pairwise((robot.start, *robot.waypoints)))
     halves = min(round(2 * length / robot.limits.max_speed), LONGEST_MISSION - 1)
-    return ((LONGEST_MISSION - halves) << NAME_BITS) + zlib.crc32(
-        robot.name.encode()
-    ) % 2**NAME_BITS
+    return ((LONGEST_MISSION - halves) << NAME_BITS) + zlib.crc32(robot.name.encode()) % (
+        1 << NAME_BITS
+    )
 
 
 def mission_time(rank: int) -> float:

@@ -50,7 +50,7 @@ Proposal = Acceleration | Velocity | Twist
 
 
 class Controller:
-    """Base of advanced controllers. Nothing that one does, or fails to do, can cause a collision."""
+    """Base of advanced controllers. Under `certified`, nothing that one does can collide."""
 
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
         self.scenario = scenario

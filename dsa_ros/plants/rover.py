@@ -14,7 +14,7 @@ STICTION = 1e-4  # m/s; a wheel this near its target speed is at it
 
 
 class Rover(Plant):
-    """Half of `lag` is dead time and half a first-order lag; each wheel's acceleration is limited."""
+    """Half of `lag` is dead time and half a first-order lag. Each wheel has its own limits."""
 
     def __init__(self, robot: RobotSpec, wheels: Wheels, slip: complex = 0j) -> None:
         super().__init__(robot, slip)

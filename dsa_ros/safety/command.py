@@ -24,7 +24,7 @@ STOP = Command(stop=True)
 
 
 def within_limits(command: Command, limits: Limits) -> Command:
-    """The finite `command`, cut to what the robot can do. One that it can do comes back as it is."""
+    """The finite `command`, cut to what the robot can do. One within that is unchanged."""
     if command.stop:
         return STOP
     accel = clip(command.accel, limits.max_accel)

@@ -58,7 +58,7 @@ def retreats(claim: Hull, anchor: Hull, reach: Reach) -> bool:
     """Is `claim` nowhere nearer to any point of `reach` than `anchor` is? (Lemma 4.)
 
     Every direction u from the reach to `anchor` lies within `spread` of `axis`. It is enough that
-    each corner of the claim has a point of `anchor` with u·(corner − point) ≥ the growth in padding.
+    each corner of `claim` has a point of `anchor` with u·(corner − point) ≥ the growth in padding.
     """
     axis = anchor.points[0] - reach.center
     sizes = reach.radius + anchor.extent(anchor.points[0]) - anchor.pad

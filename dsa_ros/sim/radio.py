@@ -40,7 +40,7 @@ class Radio:
                 heapq.heappush(self._inboxes[receiver], (again, next(self._order), state))
 
     def collect(self, receiver: int, time: float) -> Iterator[tuple[float, int, State]]:
-        """What has arrived by `time`, oldest first: the arrival time, a serial number, the state."""
+        """What has arrived by `time`, oldest first: (arrival time, serial number, state)."""
         inbox = self._inboxes[receiver]
         while inbox and inbox[0][0] <= time:
             yield heapq.heappop(inbox)

@@ -51,7 +51,10 @@ def duels(draw):
     fault = {"kind": draw(st.sampled_from(campaign.FAULTS)), "robots": ["a"], "start": start}
     link = {"delay": st.floats(0, 0.6), "jitter": st.floats(0, 0.2), "loss": st.floats(0, 0.7)}
     return keys | {
-        **{"controller": "pincer", "baseline": "pincer", "look_ahead": 0, "duration": 5},
+        "controller": "pincer",
+        "baseline": "pincer",
+        "look_ahead": 0,
+        "duration": 5,
         "robots": robots,
         "link": draw(st.fixed_dictionaries(link)),
         "faults": [fault | {"end": start + draw(st.floats(0.1, 1))}],
