@@ -31,6 +31,7 @@ from dsa_ros.nodes.planar import read_pose, seconds
 from dsa_ros.scenario import RobotSpec, load_scenario
 
 DRIVE, PAUSE = 5.0, 1.0  # s between emergency stops, and of each
+DISCOVERY = 3.0  # s at the start, in which rovers may obey commands that this node cannot hear yet
 WINDOW = 0.5  # s; about as far ahead as a claim looks
 GRID = 0.001  # s
 LAGS = np.arange(0, 0.3, 0.002)  # s
@@ -107,7 +108,7 @@ def lags_and_strays(log: Log) -> Iterator[tuple[float, float]]:
     times, path, yaws, speeds, turns = ideal_drive(log)
     half_track = log.robot.limits.wheels.wheel_separation / 2
     stamps = np.array(sorted(log.truth))
-    for start in stamps[(stamps > times[0] + LAGS[-1]) & (stamps < times[-1] - WINDOW)]:
+    for start in stamps[(stamps > times[0] + DISCOVERY) & (stamps < times[-1] - WINDOW)]:
         window = stamps[(start <= stamps) & (stamps <= start + WINDOW)]
         ideal = np.searchsorted(times, window - LAGS[:, None])
         middle = ideal[0, : len(window) // 2]  # a later change might fall outside the window
