@@ -22,6 +22,7 @@ from dsa_ros.scenario import Scenario, find_scenario, load_scenario, write_resol
 from dsa_ros.scenario.document import read_document
 from dsa_ros.scenario.entry import suggest
 from dsa_ros.scenario.keys import MAX_DURATION
+from dsa_ros.scenario.model import Link
 from dsa_ros.simplex import qp
 
 BACKENDS = ("sim", "gazebo", "external")
@@ -88,6 +89,8 @@ def make_plan(options: Options) -> Iterator[Plan]:
         write_resolved(scenario, work / "scenario.json")
         where = "on loopback" if simulated else "with your drivers"
         banner = f"Running {options.robot or scenario.name} {where}, in ROS_DOMAIN_ID={domain}"
+        if scenario.faults or replace(scenario.link, clock_offset=0.0) != Link():
+            banner += ". Its link and faults are left out: only `dsa sim` models those"
         plan = Plan(scenario, folder, banner)
         if folder is None and scenario.duration < MAX_DURATION:
             plan.time_limit = scenario.duration

@@ -47,19 +47,20 @@ class Supervisor:
             name, status = process.name, self.children[process.name].poll()
             if status is None or process.on_exit == "nothing" or name in self._lost:
                 continue
+            words = _last_words(process) if status > 0 else ""
             if status == BAD_INPUT and process.is_node:
-                raise InputError(f"{name} could not start{_last_words(process)}")
+                raise InputError(f"{name} could not start{words}")
             if process.on_exit == "conclude" and status:
-                _say(f"{name} {_fate(status)}; the run goes on unrecorded{_last_words(process)}")
+                _say(f"{name} {_fate(status)}; the run goes on unrecorded{words}")
                 self._lost.add(name)
                 self._end = time.monotonic() + self._plan.scenario.duration
                 continue
             if process.on_exit != "respawn":
                 if status:
-                    _say(f"{name} {_fate(status)}{_last_words(process)}")
+                    _say(f"{name} {_fate(status)}{words}")
                 return status
             if name not in self._respawn_at:
-                _say(f"{name} {_fate(status)}, and will be restarted{_last_words(process)}")
+                _say(f"{name} {_fate(status)}, and will be restarted{words}")
                 self._respawn_at[name] = time.monotonic() + RESPAWN_DELAY
             if time.monotonic() >= self._respawn_at[name]:
                 del self._respawn_at[name]

@@ -49,7 +49,7 @@ class Lab:
         path.write_text(yaml.safe_dump(scenario))
         return str(path)
 
-    def start(self, scenario, without=None, **options):
+    def start(self, scenario, without=(), **options):
         """Returns the plan. With `robot`, the test is that robot's driver."""
         from dsa_ros.bringup.plan import Options, make_plan
         from dsa_ros.bringup.supervisor import Supervisor
@@ -61,7 +61,7 @@ class Lab:
         with environment(self.environment):
             plan = self._stack.enter_context(make_plan(Options(self.write(scenario), **options)))
         assert plan.processes[0].environment["ROS_DOMAIN_ID"] == str(self.domain)
-        plan.processes[:] = [process for process in plan.processes if process.name != without]
+        plan.processes[:] = [process for process in plan.processes if process.name not in without]
         self.supervisors.append(supervisor := Supervisor(plan))
         self._stack.callback(supervisor.stop)
         supervisor.start()

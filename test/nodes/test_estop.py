@@ -53,6 +53,43 @@ def test_stop_latches_through_late_joins_and_restarts_until_it_is_released(lab):
     lab.wait(lambda: [driver.speed for driver in drivers] == [0.1, 0.1])
 
 
+def test_mux_honours_the_stop_whatever_the_decision_module_sends(lab):
+    from dsa_msgs.msg import Decision, EmergencyStops
+
+    from dsa_ros.nodes import topics
+
+    others = ["decision_module", "baseline_controller", "advanced_controller", "watchdog"]
+    lab.start(SCENARIO, robot="a", split=True, without=[f"a.{node}" for node in others])
+    driver = lab.driver("a")
+    lab.repeat(topics.DECISION.of("a"), lambda: Decision(tick=lab.loop.now(), speed=0.1))
+    lab.wait(lambda: driver.speed == 0.1)
+    stop = EmergencyStops(presses=[1], scopes=[FLEET])
+    topics.EMERGENCY_STOPS.publisher(lab.node).publish(stop)
+    lab.wait(lambda: {command.linear.x for command in driver.commands[-20:]} == {0.0})
+
+
+def test_robot_stands_when_in_doubt_about_a_stop(lab):
+    """First its own file is damaged; then a peer has heard of more stops than it has."""
+    from dsa_msgs.msg import EmergencyStops, State
+
+    from dsa_ros.nodes import topics
+    from dsa_ros.robot.world import digest
+
+    stored = lab.folder / f"ros_home/dsa_ros/domain-{lab.domain}/a.estop"
+    stored.parent.mkdir(parents=True)
+    stored.write_text("{")
+    scenario = lab.start(SCENARIO, robot="a").scenario
+    robot, _ = lab.robot("a"), lab.driver("a")
+    robot.wait_for(cause="emergency stop", emergency_stops=["a"])
+    release = EmergencyStops(released=list(Ledger.load(stored).presses))
+    topics.EMERGENCY_STOPS.publisher(lab.node).publish(release)
+    robot.wait_for(cause="not heard from")
+
+    peer = State(name="b", terms=digest(scenario), promise_y=5.0, emergency_stops=2)
+    lab.repeat(topics.STATES, lambda: peer)
+    robot.wait_for(cause="emergency stop", emergency_stops=[])
+
+
 def test_nobody_to_stop_is_a_failure(lab):
     status, output = lab.dsa("estop", "--wait", 0.3)
     assert (status, "Nothing was stopped" in output) == (1, True)

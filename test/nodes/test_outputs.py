@@ -30,7 +30,7 @@ def test_exception_ends_with_the_rover_stopped(lab, tmp_path, monkeypatch):
         "obstacles": [{"center": [0.4, 0], "radius": 0.1}],
         "robots": [{"name": "tb", "start": [0, 0]}],
     }
-    lab.start(scenario, robot="tb", without="tb.watchdog")
+    lab.start(scenario, robot="tb", without=["tb.watchdog"])
     lab.repeat(topics.WATCHDOG_ALIVE.of("tb"), Empty)
     driver, teleop, child = lab.driver("tb"), lab.teleop("tb"), lab.child("tb.decision_module")
     teleop.command = (-0.1, 0.0)
@@ -39,6 +39,26 @@ def test_exception_ends_with_the_rover_stopped(lab, tmp_path, monkeypatch):
     lab.loop.run(20, lambda: child.poll() is not None)
     lab.loop.run(0.3)
     assert (child.poll(), driver.speed) == (1, 0)
+
+
+def test_without_the_watchdog_a_hung_mux_leaves_the_rover_driving(lab):
+    from std_msgs.msg import Empty
+
+    from dsa_ros.nodes import topics
+
+    robots = [{"name": "tb", "start": [0, 0], "waypoints": [[50, 0]]}]
+    plan = lab.start({"model": "turtlebot3_burger", "robots": robots}, without=["tb.watchdog"])
+    # A watchdog in appearance only, since nothing starts without one.
+    lab.repeat(topics.WATCHDOG_ALIVE.of("tb"), Empty)
+    topics.cmd_vel(plan.scenario.robots[0]).of("tb").publisher(lab.node)
+    truth = lab.truth()
+    for _ in range(5):  # on a busy machine the last command may happen to be a stop
+        lab.wait(lambda: truth.speed() > 0.2)
+        with lab.frozen("tb.decision_module"):
+            lab.spin(1.5)
+            if truth.speed() > 0.2:
+                return
+    pytest.fail("the simulated driver stops by itself, so the watchdog's tests prove nothing")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

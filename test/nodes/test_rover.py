@@ -107,16 +107,6 @@ def test_watchdog_stops_the_rover_when_the_mux_hangs(rover):
         comes_to_rest(rover)
 
 
-def test_without_the_watchdog_it_would_drive_on(rover):
-    for _ in range(5):  # on a busy machine the last command may happen to be a stop
-        with rover.lab.frozen("tb.watchdog", "tb.decision_module"):
-            rover.lab.spin(1.0)
-            if rover.truth.speed() > 0.19:
-                return
-        rover.lab.wait(lambda: rover.truth.speed() > 0.19)
-    pytest.fail("the simulated driver stops by itself, so the watchdog's tests prove nothing")
-
-
 def test_rover_stops_while_it_has_no_watchdog(rover):
     with rover.lab.frozen("tb.watchdog"):
         rover.robot.wait_for(mode="STOP", cause="no watchdog")

@@ -153,7 +153,8 @@ class Doctor:
 
     def _pose_topics(self, name: str) -> dict[str, str]:
         found = self._topics(name, "decision_module", (*STREAMS, AMCL))
-        return {topic: kind for topic, kind in found.items() if "goal" not in topic.split("/")[-1]}
+        found.pop(topics.GOAL.of(name).name, None)
+        return found
 
     def _topics(
         self, robot: str, node: str, kinds: Collection[str], published: bool = False
