@@ -26,6 +26,7 @@ from nav_msgs.msg import Odometry
 
 from benchmarks.live import Live, live, ring
 from dsa_ros.nodes import topics
+from dsa_ros.nodes.drivers import Inbox
 from dsa_ros.nodes.planar import set_stamp
 from dsa_ros.record import describe
 
@@ -44,29 +45,27 @@ def bare(role: str) -> Iterator[int]:
 
 
 class Probe:
-    """A driver that stands still, and times the first command after each odometry message."""
+    """A driver that stands still, and times the first command after each odometry message.
+
+    A command counts from when DDS says it was published, so the probe's own waking is left out.
+    """
 
     def __init__(self, run: Live, name: str, phase: float) -> None:
         self.delays: list[float] = []
         self._run, self._sent, self._message = run, 0.0, Odometry()
-        self._odom = topics.Topic(f"/{name}/odom", Odometry, topics.reliable(10)).publisher(
-            run.node
-        )
-        commands = topics.Topic(f"/{name}/cmd_vel", Twist, topics.reliable(10))
-        run.loop.subscribe(run.node, commands, self._on_command)
+        node = run.loop.node("probe", name, spin=False)
+        self._odom = topics.Topic("odom", Odometry, topics.reliable(10)).publisher(node)
+        self._commands = Inbox(node, topics.Topic("cmd_vel", Twist, topics.reliable(10)))
         self._phase = phase * PERIOD
         self._alarm = run.loop.alarm(self._send, 0.0)
 
     def _send(self) -> None:
         self._alarm.due = (self._run.loop.now() // PERIOD + 1) * PERIOD + self._phase
-        set_stamp(self._message.header.stamp, time.time())
-        self._sent = time.perf_counter()
+        delays = [time.time() - age - self._sent for _, age in self._commands.take()]
+        self.delays.append(min([d for d in delays if d > 0], default=time.time() - self._sent))
+        self._sent = time.time()
+        set_stamp(self._message.header.stamp, self._sent)
         self._odom.publish(self._message)
-
-    def _on_command(self, _: Twist) -> None:
-        if self._sent:
-            self.delays.append(time.perf_counter() - self._sent)
-            self._sent = 0.0
 
 
 def latency() -> None:
@@ -86,10 +85,10 @@ def latency() -> None:
         run.spin(3)
         for probe in probes.values():
             probe.delays.clear()
-        run.spin(40)
+        run.spin(30)
         reference = statistics.median(probes["bare"].delays)
         for name in ("bare", "r2", "r0"):
-            label = "bare relay, 4 hops" if name == "bare" else f"mode {run.statuses[name].mode}"
+            label = "bare relay chain" if name == "bare" else f"mode {run.statuses[name].mode}"
             cuts = statistics.quantiles(probes[name].delays, n=100)
             print(
                 f"{label:20} median {cuts[49] * 1e3:.2f} ms ({cuts[49] / reference:.2f} of bare), "

@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 try:
-    from tf_transformations import euler_from_quaternion
+    from tf_transformations import quaternion_from_euler
 except ImportError:  # it is not on PyPI, but the library that it wraps is
-    from transforms3d.euler import quat2euler
+    from transforms3d.euler import euler2quat
 
-    def euler_from_quaternion(xyzw: Any) -> Any:
-        return quat2euler((xyzw[3], *xyzw[:3]))
+    def quaternion_from_euler(roll: float, pitch: float, yaw: float) -> Any:
+        w, x, y, z = euler2quat(roll, pitch, yaw)
+        return x, y, z, w
 
 
 class NoPoseError(ValueError):
@@ -27,18 +28,21 @@ def set_stamp(stamp: Any, time: float) -> None:
 def read_pose(pose: Any) -> tuple[complex, float]:
     """A geometry_msgs/Pose's position and yaw."""
     position, q = pose.position, pose.orientation
-    xyzw = (q.x, q.y, q.z, q.w)
-    norm = math.hypot(*xyzw)
+    x, y, z, w = q.x, q.y, q.z, q.w
+    norm = math.hypot(x, y, z, w)
     if not math.isfinite(norm + position.x + position.y):
         raise NoPoseError("non-finite pose")
     if abs(norm - 1) > 0.1:
         raise NoPoseError("zero quaternion" if norm < 0.1 else "quaternion not of unit length")
-    return complex(position.x, position.y), float(euler_from_quaternion(xyzw)[2])
+    # Not through the library's matrices: this lies between every pose and its command.
+    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    return complex(position.x, position.y), yaw
 
 
 def set_pose(pose: Any, position: complex, yaw: float) -> None:
     set_vector(pose.position, position)
-    pose.orientation.z, pose.orientation.w = math.sin(yaw / 2), math.cos(yaw / 2)
+    q = pose.orientation
+    q.x, q.y, q.z, q.w = map(float, quaternion_from_euler(0.0, 0.0, yaw))
 
 
 def set_vector(vector: Any, value: complex) -> None:

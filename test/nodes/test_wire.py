@@ -55,3 +55,15 @@ def test_answer_and_advice(proposal):
 def test_decision(command):
     decision = (Decision(2.5, command), 0.1 + 0.2j)
     assert wire.read_decision(sent(wire.write_decision(*decision))) == decision
+
+
+@pytest.mark.parametrize("yaw", [-3.0, 0.0, 1.2])
+def test_yaw_is_read_from_a_tilted_pose(yaw):
+    from geometry_msgs.msg import Pose as PoseMessage
+
+    from dsa_ros.nodes.planar import quaternion_from_euler, read_pose
+
+    pose = PoseMessage()
+    q = pose.orientation
+    q.x, q.y, q.z, q.w = map(float, quaternion_from_euler(0.2, -0.3, yaw))
+    assert read_pose(pose) == pytest.approx((0, yaw))
