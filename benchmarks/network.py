@@ -28,7 +28,7 @@ STATE_PORTS = "udp dport '{ 7411, 7413, 7415, 7417, 7419 }'"  # of user data; th
 
 
 def faults(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
-    robots = ring(3, 0.6, legs=6 if args.all else 2)
+    robots = ring(3, 0.6, legs=8 if args.all else 3)
     names = [robot["name"] for robot in robots]
     network = Network(names, stack, args.profile)
     run = stack.enter_context(
