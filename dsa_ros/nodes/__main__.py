@@ -110,7 +110,8 @@ def main() -> int:
     from dsa_ros.nodes.loop import Loop
 
     with Loop(ros_args) as loop, contextlib.ExitStack() as cleanup:
-        loop.stop_on_signals(within=2 if "advanced_controller" in args.nodes else 0)  # it may hang
+        # A controller can hang, and so can DDS on its way out, after the last stop has been sent.
+        loop.stop_on_signals(within=2 if "advanced_controller" in args.nodes else 8)
         try:
             start(args, loop, cleanup)
         except InputError as error:
