@@ -57,5 +57,5 @@ class Controller:
         self.robot = robot
 
     def propose(self, view: View) -> Proposal | None:
-        """Answer within half a period. None, an exception or a late answer stops the robot."""
+        """Answer within 0.6 of a period. None, an exception or a late answer stops the robot."""
         raise NotImplementedError

@@ -20,12 +20,11 @@ from dsa_ros.nodes.poses import PoseInput
 from dsa_ros.nodes.reporter import Reporter
 from dsa_ros.nodes.terms import TermsExchange
 from dsa_ros.robot import world
-from dsa_ros.robot.decision import DecisionModule, Outcome, full_roster
+from dsa_ros.robot.decision import DEADLINE, DecisionModule, Outcome, full_roster
 from dsa_ros.safety.mux import Decision
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
-DEADLINE = 0.6  # of a period, for both controllers' answers
 FAREWELLS = 5  # last states, in case some are lost
 FAREWELL_INTERVAL = 0.02  # s
 

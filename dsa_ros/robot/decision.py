@@ -28,6 +28,7 @@ from dsa_ros.safety.state import State
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 Mode = Literal["AC", "BC", "STOP"]
+DEADLINE = 0.6  # of a period, for both controllers' answers
 AT_REST = 0.02  # of the top speed
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dsa_ros.controllers.loading import Answer, ask, make_controller
 from dsa_ros.plants import make_plant
 from dsa_ros.robot.baselines import make_baseline
-from dsa_ros.robot.decision import DecisionModule, Mode
+from dsa_ros.robot.decision import DEADLINE, DecisionModule, Mode
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.mux import Mux
 from dsa_ros.safety.roster import Roster
@@ -15,7 +15,6 @@ from dsa_ros.safety.state import State
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.sim.sensors import Clock, PoseSensor, slip
 
-DEADLINE = 0.6  # of a period: a decision that waited for a late controller is sent this late
 SWITCHED_ON = -10.0  # s; the software has been up for a while when the first pose comes
 
 

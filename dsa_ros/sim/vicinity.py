@@ -5,14 +5,13 @@ leaves it off the roster. It introduces two robots before their promises can com
 they would have known by then. Cost and memory per robot then do not depend on the fleet's size.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import product
+from collections.abc import Sequence
 
 from dsa_ros.safety.claims import longest_claim
 from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.promise import growth
 from dsa_ros.scenario.model import Link, Scenario
+from dsa_ros.scenario.plane import meeting_pairs
 from dsa_ros.sim.member import Member
 
 LARGE = 64  # robots
@@ -31,8 +30,10 @@ def regroup(
     """Bring each robot's audience and roster up to date, for the next `REGROUP` periods."""
     for audience in audiences:
         audience.clear()
-    for first, second in _overlapping([_influence(scenario, member) for member in members]):
+    discs = [_influence(scenario, member) for member in members]
+    for first, second in meeting_pairs([d.center for d in discs], [d.radius for d in discs]):
         audiences[first].append(second)
+        audiences[second].append(first)
     for member, audience in zip(members, audiences, strict=True):
         peers = member.module.roster.peers
         near = {members[index].robot.name: members[index] for index in audience}
@@ -52,22 +53,6 @@ def _influence(scenario: Scenario, member: Member) -> Disc:
         claimed = max(claimed, abs(center - position) + radius)
     ahead = growth(limits) * (REGROUP + 2) * scenario.period
     return Disc(position, max(scenario.sensing_radius / 2, claimed + limits.radius) + ahead)
-
-
-def _overlapping(discs: Sequence[Disc]) -> Iterator[tuple[int, int]]:
-    size = 2 * max(disc.radius for disc in discs)
-    places = [(int(disc.center.real // size), int(disc.center.imag // size)) for disc in discs]
-    cells = defaultdict(list)
-    for index, place in enumerate(places):
-        cells[place].append(index)
-    for index, ((x, y), (center, radius)) in enumerate(zip(places, discs, strict=True)):
-        for cell in product((x - 1, x, x + 1), (y - 1, y, y + 1)):
-            for other in cells.get(cell, ()):
-                if (
-                    other != index
-                    and abs(discs[other].center - center) < radius + discs[other].radius
-                ):
-                    yield index, other
 
 
 def _introduce(member: Member, other: Member, time: float) -> None:
