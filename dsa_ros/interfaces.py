@@ -16,6 +16,7 @@ import sysconfig
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
+from xml.etree import ElementTree
 
 from dsa_ros.errors import InputError
 from dsa_ros.share import share_dir
@@ -49,7 +50,7 @@ def require_ros() -> None:
 
 def build_messages(sources: Path, prefix: Path, site_packages: Path) -> None:
     """Install the messages in `sources` under `prefix`, unless they are there already."""
-    package = site_packages / "dsa_msgs"
+    package = site_packages / ElementTree.parse(sources / "package.xml").findtext("name", "")
     lock = os.open(sources, os.O_RDONLY)
     try:
         fcntl.flock(lock, fcntl.LOCK_EX)  # several commands may start at once

@@ -1,6 +1,5 @@
 """Building the interface package, on a small message of the test's own."""
 
-import shutil
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -15,7 +14,7 @@ ROUND_TRIP = """
 import sys
 sys.path.insert(0, sys.argv[1])
 from rclpy.serialization import deserialize_message, serialize_message
-from dsa_msgs.msg import Probe
+from probe_msgs.msg import Probe
 print(deserialize_message(serialize_message(Probe(depth=2.5)), Probe).depth)
 """
 
@@ -23,7 +22,10 @@ print(deserialize_message(serialize_message(Probe(depth=2.5)), Probe).depth)
 @pytest.fixture
 def sources(tmp_path):
     folder = tmp_path / "msg"
-    shutil.copytree(share_dir() / "msg", folder, ignore=shutil.ignore_patterns("*.msg"))
+    folder.mkdir()
+    for name in ("CMakeLists.txt", "package.xml"):  # renamed, or the installed libraries would win
+        text = (share_dir() / "msg" / name).read_text()
+        (folder / name).write_text(text.replace("dsa_msgs", "probe_msgs"))
     (folder / "Probe.msg").write_text("float64 depth\n")
     return folder
 
