@@ -18,6 +18,7 @@ from dsa_ros.scenario import parse_scenario
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.sim import simulate
 from dsa_ros.sim.fleet import Fleet
+from dsa_ros.sim.member import Member
 from dsa_ros.sim.sweep import sweep
 
 HOSTILE = ("ram", "random", "pincer", "full_speed", "nan", "late", "silent", "raising")
@@ -38,7 +39,7 @@ class Result(NamedTuple):
     fleet: str
     robots: int
     violations: int
-    escapes: int  # periods in which a robot's true position was outside its claim
+    escapes: int  # times that a robot was outside its own claim, or too near another's anchor
     closest: float  # the least distance of any pair, as a multiple of its limit
 
 
@@ -66,7 +67,7 @@ def draw(seed: int) -> tuple[str, Document]:
 def _robot(dice: random.Random, number: int, at: complex, fleet: str) -> dict[str, Any]:
     return {
         "name": f"r{number}",
-        "start": [at.real, at.imag, cmath.phase(-at) + dice.gauss(0, 1)],
+        "start": [at.real, at.imag, math.remainder(cmath.phase(-at) + dice.gauss(0, 1), math.tau)],
         "controller": dice.choice((*HOSTILE, "waypoint")),
         "baseline": dice.choice(("avoid", "avoid", *HOSTILE)),
         "look_ahead": dice.choice((0, 0, 0, 4)),  # without one, only the rule is in the way
@@ -96,7 +97,7 @@ def _fault(dice: random.Random, count: int) -> dict[str, Any]:
 
 
 def measure(scenario: Scenario, seed: int, fleet_name: str = "") -> Result:
-    """Run it, and watch the proof's premise too: each robot is inside its own claim."""
+    """Run it, and watch the proof's invariant too, which breaks long before robots touch."""
     escapes, closest = 0, math.inf
 
     def watch(fleet: Fleet) -> None:
@@ -107,10 +108,19 @@ def measure(scenario: Scenario, seed: int, fleet_name: str = "") -> Result:
                 escapes += guard.claim.distance(here) > 1e-9
             for other in fleet.members[:index]:
                 limit = member.robot.limits.radius + other.robot.limits.radius
-                closest = min(closest, abs(other.plant.position - here) / limit)
+                apart = abs(other.plant.position - here) / limit
+                closest = min(closest, apart)
+                if apart < 1.5:
+                    escapes += _intrudes(member, other, limit) + _intrudes(other, member, limit)
 
     summary = simulate(scenario, seed, watch=watch)
     return Result(fleet_name, summary.robots, summary.violations, escapes, closest)
+
+
+def _intrudes(member: Member, other: Member, limit: float) -> bool:
+    guard, there = member.module.guard, other.plant.position
+    anchor = guard.anchor if isinstance(guard, Guard) else None
+    return anchor is not None and anchor.distance(there) < limit
 
 
 def run(policy: str, seed: int) -> Result:
@@ -130,7 +140,8 @@ def main() -> int:
         results.append(result)
         if args.policy == "certified" and (result.violations or result.escapes):
             print(f"{result}\n  replay: python -m benchmarks.campaign --seed {seed} --runs 1")
-    print("| Fleet | Runs | With a violation | Outside a claim | Closest | Within 25 % of it |")
+            sys.stdout.flush()
+    print("| Fleet | Runs | With a violation | Invariant broken | Closest | Under 1.25 |")
     print("|---|---|---|---|---|---|")
     for fleet, runs in sorted(Counter(result.fleet for result in results).items()):
         own = [result for result in results if result.fleet == fleet]

@@ -83,7 +83,11 @@ class Hull:
     def nearest(self, point: complex) -> complex:
         """The point of the unpadded hull that is nearest to `point`."""
         edges = self._edges()
-        if len(edges) > 2 and all(cross(b - a, point - a) >= 0 for a, b in edges):
+        if (
+            len(edges) > 2
+            and self._in_box(point)
+            and all(cross(b - a, point - a) >= 0 for a, b in edges)
+        ):
             return point
         return min(
             (nearest_on_segment(a, b, point) for a, b in edges), key=lambda x: abs(x - point)
@@ -96,6 +100,11 @@ class Hull:
         to_edges = min(segment_distance(a, b, wall.a, wall.b) for a, b in self._edges())
         # A wall that lies wholly inside the hull meets no edge.
         return min(to_edges - self.pad, self.distance(wall.a)) - wall.radius
+
+    def _in_box(self, point: complex) -> bool:
+        """After rounding, the edges of a hull that is only a line can enclose all of that line."""
+        xs, ys = [corner.real for corner in self.points], [corner.imag for corner in self.points]
+        return min(xs) <= point.real <= max(xs) and min(ys) <= point.imag <= max(ys)
 
     def _edges(self) -> list[tuple[complex, complex]]:
         """The hull's edges, anticlockwise, by Andrew's monotone chain."""

@@ -32,7 +32,7 @@ class Guard:
         self._settled = born + limits.hold  # an earlier session's commands have run out by then
         self._in_force: deque[tuple[float, Command]] = deque()  # with the ticks that sent them
         self._awake_since = math.inf
-        self._anchor: Hull | None = None  # ground that is known to be clear of all other claims
+        self.anchor: Hull | None = None  # ground that is known to be clear of all other claims
         self.claim: Hull | None = None  # holds the anchor and the last claim that passed
         self.parked = False
         # This tick's view of the world.
@@ -63,7 +63,7 @@ class Guard:
         self._ban = bad_pose or (PARKED if self.parked else unheard)
         if self._ban is None and self._pledges is None:
             self._ban = STARTING  # it has promised nothing yet
-        if self._ban is None and self._anchor is None:
+        if self._ban is None and self.anchor is None:
             self._drop_anchor()
         return self._ban
 
@@ -140,10 +140,10 @@ class Guard:
 
         Anchors are wider than claims need be, or else pose noise would seldom let a claim retreat.
         """
-        radius, anchor, reaches = self._limits.radius, self._anchor, self._near_reaches
+        radius, anchor, reaches = self._limits.radius, self.anchor, self._near_reaches
         verdict = judge_robots(wide, anchor, radius, reaches)
         if not verdict.cause:
-            self.claim = self._anchor = wide
+            self.claim = self.anchor = wide
         elif anchor is not None and wide.pad > claim.pad:
             verdict = judge_robots(claim, anchor, radius + self._limits.pose_noise, reaches)
             if not verdict.cause:
@@ -156,10 +156,10 @@ class Guard:
         """
         then = self._roster.reaches(None, Disc(0j, math.inf))
         if self.claim and not judge_robots(self.claim, None, self._limits.radius, then).cause:
-            self._anchor = self.claim
+            self.anchor = self.claim
 
     def _renew_promise(self, pose: Pose, park: bool) -> Promise:
-        if self.claim is None or (self._anchor is None and not self.waiting):
+        if self.claim is None or (self.anchor is None and not self.waiting):
             # It has only braked so far. It offers the ground that takes as its first anchor.
             offer = self._claim(pose, STOP).widened(self._limits.pose_noise)
             if self.claim is None or (self._pledges and self._pledges.kept_by(offer)):

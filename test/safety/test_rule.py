@@ -88,3 +88,15 @@ def test_a_verdict_reads_as_a_cause():
         "late",
         "",
     ]
+
+
+def test_going_further_along_a_straight_anchor_is_no_retreat():
+    """Rounding turns points on a line into a sliver, whose edges agree with the rest of the line."""
+    dice = random.Random(0)
+    for _ in range(300):
+        start, way = complex(dice.gauss(0, 5), dice.gauss(0, 5)), cmath.rect(1, dice.uniform(0, 7))
+        anchor = Hull([start + way * step for step in (0, 0.1, 0.3, 0.4)], 0.0)
+        for beyond in (0.6, -0.2):
+            assert anchor.distance(start + beyond * way) == approx(0.2)
+            ahead = Reach("", start + 9 * beyond * way, 0.0, 0.0)
+            assert not retreats(Hull([start + beyond * way], 0.0), anchor, ahead)

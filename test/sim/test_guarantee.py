@@ -26,6 +26,10 @@ def test_a_slice_of_the_campaign():
     assert sum(campaign.run("off", seed).violations > 0 for seed in range(20)) >= 12
 
 
+def test_a_robot_that_drives_dead_straight_at_a_standing_one():
+    assert campaign.run("certified", 2377)[2:4] == (0, 0)
+
+
 @pytest.mark.parametrize("plant", ["point", "burger"])
 @pytest.mark.parametrize("controller", campaign.HOSTILE)
 def test_hostile_controllers(plant, controller):
