@@ -66,3 +66,8 @@ def test_a_hull_is_as_far_away_as_its_best_separating_line():
         *points, probe = (complex(dice.gauss(0, 1), dice.gauss(0, 1)) for _ in range(7))
         separation = ((np.array(points)[:, None] - probe) / normals).real.min(axis=0).max()
         assert Hull(points, 0.0).distance(probe) == approx(max(separation, 0), abs=0.01)
+
+
+def test_the_box_that_backs_up_the_edges_is_closed_and_binds_both_ways():
+    assert all(map(SQUARE._in_box, (0j, 2 + 2j)))
+    assert not any(map(SQUARE._in_box, (1 + 3j, 3 + 1j)))
