@@ -103,7 +103,7 @@ def test_overloaded_robots_do_not_collide_and_say_so(lab):
         for name in ("decision_module", "advanced_controller"):
             for robot in "ab":
                 starve(lab.child(f"{robot}.{name}").pid, core)
-        lab.wait(lambda: all(robot.overloaded for robot in watched))
+        lab.wait(lambda: all(any(s.overloaded for s in robot.statuses) for robot in watched))
         lab.spin(4.0)
     finally:
         for hog in hogs:
