@@ -91,7 +91,7 @@ def test_a_verdict_reads_as_a_cause():
 
 
 def test_going_further_along_a_straight_anchor_is_no_retreat():
-    """Rounding turns points on a line into a sliver, whose edges agree with the rest of the line."""
+    """Rounding turns points on a line into a sliver, whose edges can enclose all of that line."""
     dice = random.Random(0)
     for _ in range(300):
         start, way = complex(dice.gauss(0, 5), dice.gauss(0, 5)), cmath.rect(1, dice.uniform(0, 7))
