@@ -39,6 +39,7 @@ def test_paused_and_reset_clock(lab):
     lab.wait(lambda: abs(accelerations[-1].header.stamp.sec - clock.time) < 2)
 
     clock.step = 0.0
+    lab.wait(lambda: driver.speed == 0)
     lab.spin(1.0)
     ticks, session = robot.ticks, robot.session
     lab.spin(1.0)
