@@ -3,7 +3,9 @@
 import cmath
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from dsa_ros.baseline.beat import BEAT, Beat
 from dsa_ros.baseline.course import Course
 from dsa_ros.baseline.dodge import dodge
 from dsa_ros.baseline.headway import Headway
@@ -21,9 +23,18 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
 CRAWL = 0.03  # of the wanted speed; the direction of anything slower is only noise
-RESTEER = 0.125  # s for which a chosen velocity stands; slowing down is decided on every tick
-NEW_WISH = 0.2  # relative change of the preferred velocity that calls for a new choice at once
+STILL = 1e-6  # m/s
+NEW_WISH = 0.2  # relative change of the intent that calls for a new plan before the next beat
 RETHINK = 1.0  # s between choices of a refuge
+
+
+class Plan(NamedTuple):
+    """What the baseline is after until the next beat. The last three fields are `Advice`'s."""
+
+    velocity: complex
+    detour: bool = False
+    lane: complex = 0j
+    rank: int = 0
 
 
 class Avoid:
@@ -36,23 +47,33 @@ class Avoid:
         self._headway = Headway(robot.limits)
         self._course = Course()
         self._clearing = Headway(robot.limits)
-        self._preferred, self._steered, self._steered_until = 0j, (0j, False), -math.inf
+        self._by_hand = robot.controller == "external" and robot.limits.wheels is not None
+        self._beat = Beat(scenario.period)
+        self._plan, self._intent = Plan(0j), 0j
+        self._near_walls: list[Wall] = []
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
         view, intent = request
-        if self._robot.controller == "external" and self._robot.limits.wheels is not None:
-            advice = self._steer(view, self._course.intent(view, intent), self._robot.look_ahead)
-            return advice._replace(detour=advice.detour or self._course.off)
+        if self._by_hand:
+            intent = self._course.intent(view, intent)
+        if self._beat.struck(view.time) or abs(intent - self._intent) > NEW_WISH * abs(intent):
+            self._near_walls = self._walls_near(view.pose.position)
+            self._plan, self._intent = self._choose(view, intent), intent
+        return self._drive(view, self._plan)
+
+    def _choose(self, view: View, intent: complex) -> Plan:
+        if self._by_hand:
+            return self._steer(view, intent, self._robot.look_ahead, detour=self._course.off)
         if self._lanes.in_the_way(view, intent):
             return self._make_way(view)
         if view.goal is not None:
             return self._go_on(view, view.goal, abs(intent))
         if self._robot.rebound and (away := self._away(view)):
-            return self._drive(view, intent + self._robot.rebound * away)
+            return Plan(intent + self._robot.rebound * away)
         return self._steer(view, intent, self._robot.look_ahead)
 
-    def _go_on(self, view: View, goal: complex, speed: float) -> Advice:
+    def _go_on(self, view: View, goal: complex, speed: float) -> Plan:
         """Along the route, as fast as the advanced controller wanted to go."""
         here, navigator = view.pose.position, self._navigator
         corner = navigator.steer(view, goal)
@@ -61,23 +82,21 @@ class Avoid:
         preferred = towards(corner - here, speed)
         if self._headway.stuck(view, goal, remaining):
             lane = navigator.point_along(here, self._headway.lane_length)
-            rank = self._lanes.own_rank(view)
-            return self._drive(view, preferred)._replace(detour=True, lane=lane, rank=rank)
+            return Plan(preferred, True, lane, self._lanes.own_rank(view))
         horizon = min(self._robot.look_ahead, remaining / speed) if speed else 0.0
-        advice = self._steer(view, preferred, horizon)
-        return advice._replace(detour=True) if len(navigator.route) > 1 else advice
+        return self._steer(view, preferred, horizon, detour=len(navigator.route) > 1)
 
-    def _make_way(self, view: View) -> Advice:
+    def _make_way(self, view: View) -> Plan:
         here = view.pose.position
         if all(lane.distance(here) > 0 for lane in self._lanes.binding(view)):
-            return Advice(view.time, Velocity(0j))
+            return Plan(0j)
         if view.time - self._refuge_time > RETHINK:
             self._refuge, self._refuge_time = self._lanes.refuge(view, self._walls), view.time
         offset = self._refuge - here
-        advice = self._drive(view, towards(offset, approach_speed(abs(offset), self._robot.limits)))
+        velocity = towards(offset, approach_speed(abs(offset), self._robot.limits))
         if self._clearing.standing(view):
-            return advice._replace(lane=self._refuge, rank=self._lanes.borrowed_rank(view))
-        return advice
+            return Plan(velocity, False, self._refuge, self._lanes.borrowed_rank(view))
+        return Plan(velocity)
 
     def _away(self, view: View) -> complex:
         """From the neighbours that are nearly too near; at most a unit vector."""
@@ -89,32 +108,34 @@ class Avoid:
         ]
         return clip(sum(pushes), 1.0)
 
-    def _steer(self, view: View, preferred: complex, horizon: float) -> Advice:
-        if not (preferred and horizon):
-            return self._drive(view, preferred)
-        if view.time >= self._steered_until or abs(preferred / self._preferred - 1) > NEW_WISH:
-            angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
-            rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
-            turned, walls = preferred * cmath.rect(1.0, angle), self._near_walls(view)
-            self._steered = dodge(view, turned, horizon, rank, self._spacing, walls), bool(angle)
-            self._preferred, self._steered_until = preferred, view.time + RESTEER
-        velocity, circling = self._steered
-        return self._drive(view, velocity, detour=circling)
+    def _steer(self, view: View, preferred: complex, horizon: float, detour: bool = False) -> Plan:
+        if abs(preferred) < STILL or not horizon:
+            return Plan(preferred, detour)
+        angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
+        rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
+        turned = preferred * cmath.rect(1.0, angle)
+        velocity = dodge(view, turned, horizon, rank, self._spacing, self._near_walls)
+        return Plan(velocity, detour or bool(angle))
 
-    def _drive(self, view: View, velocity: complex, detour: bool = False) -> Advice:
-        limits = self._robot.limits
-        bounds = speed_bounds(view, self._spacing, self._near_walls(view), limits.max_speed)
+    def _drive(self, view: View, plan: Plan) -> Advice:
+        """As near to the plan as leaves room to stop."""
+        velocity, detour, lane, rank = plan
+        bounds = speed_bounds(view, self._spacing, self._near_walls)
         slowed = least_change(velocity, bounds, self._solver)
         if slowed is None:
-            return Advice(view.time, None, feasible=False)
+            return Advice(view.time, None, False, detour, lane, rank)
         if abs(slowed) < CRAWL * abs(velocity):
             slowed = 0j
-        proposal: Proposal = Velocity(slowed)
-        if limits.wheels is not None:
-            twist = self._steering.twist(slowed, view.pose, self._course.backwards)
-            proposal = twist._replace(speed=forward_limit(view.pose.heading, bounds, twist.speed))
-        return Advice(view.time, proposal, detour=detour)
+        proposal: Proposal
+        if self._robot.limits.wheels is None:
+            proposal = Velocity(slowed)
+        else:
+            proposal = self._steering.twist(slowed, view.pose, self._course.backwards)
+            if bounds:
+                proposal = forward_limit(proposal, view.pose.heading, bounds)
+        return Advice(view.time, proposal, True, detour, lane, rank)
 
-    def _near_walls(self, view: View) -> list[Wall]:
-        near = self._spacing.wall + 2 * self._spacing.stopping_time * self._robot.limits.max_speed
-        return [wall for wall in self._walls if wall.distance(view.pose.position) < near]
+    def _walls_near(self, here: complex) -> list[Wall]:
+        ahead = 2 * self._spacing.stopping_time + BEAT
+        near = self._spacing.wall + ahead * self._robot.limits.max_speed
+        return [wall for wall in self._walls if wall.distance(here) < near]

@@ -33,9 +33,10 @@ def rank(robot: RobotSpec) -> int:
     )
 
 
-def mission_time(rank: int) -> float:
-    """Seconds at top speed, read back from a rank."""
-    return max(LONGEST_MISSION - (rank >> NAME_BITS), 0) / 2
+def last_rank_with(share: float, rank: int) -> int:
+    """The last rank whose mission takes at least `share` of the time of one with `rank`."""
+    halves = math.ceil(share * (LONGEST_MISSION - (rank >> NAME_BITS)))
+    return ((LONGEST_MISSION - halves + 1) << NAME_BITS) - 1
 
 
 class Lanes:
@@ -55,6 +56,8 @@ class Lanes:
     def in_the_way(self, view: View, intent: complex) -> list[Wall]:
         """The lanes that the robot is in, or is about to enter."""
         lanes, here = self.binding(view), view.pose.position
+        if not lanes:
+            return lanes
         ahead = here + intent * 2 * self._spacing.stopping_time
         return [lane for lane in lanes if min(map(lane.distance, (here, ahead))) < 0]
 

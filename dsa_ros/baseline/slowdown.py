@@ -5,41 +5,64 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsa_ros.baseline.spacing import Spacing
-from dsa_ros.controllers.interface import View
+from dsa_ros.controllers.interface import Twist, View
 from dsa_ros.safety.geometry import Wall, dot, nearest_on_segment
 from dsa_ros.simplex import qp
 
 Bound = tuple[complex, float]  # a unit vector n and a speed s, for n·u ≤ s
 IDENTITY = np.eye(2)
+ROUNDING = 1e-12  # m/s
 
 
-def speed_bounds(view: View, spacing: Spacing, walls: Sequence[Wall], top: float) -> list[Bound]:
+def speed_bounds(view: View, spacing: Spacing, walls: Sequence[Wall]) -> list[Bound]:
     """n·u ≤ gap / stopping time, towards each thing that is near. Standing still meets them all."""
-    here = view.pose.position
-    discs = [(o.reach_center, o.reach_radius + o.radius + spacing.noise) for o in view.neighbours]
-    discs += [(nearest_on_segment(wall.a, wall.b, here), wall.radius) for wall in walls]
-    bounds = []
-    for center, radius in discs:
-        distance = abs(center - here)
-        speed = (distance - radius - spacing.least - spacing.cushion / 4) / spacing.stopping_time
-        if speed < top and distance:
-            bounds.append(((center - here) / distance, max(speed, 0.0)))
+    here, bounds = view.pose.position, []
+    for other in view.neighbours:
+        offset, size = other.reach_center - here, other.reach_radius + other.radius
+        if abs(offset) - size < spacing.slowing:
+            bounds.append(_bound(offset, size + spacing.noise, spacing))
+    for wall in walls:
+        offset = nearest_on_segment(wall.a, wall.b, here) - here
+        if abs(offset) - wall.radius < spacing.slowing:
+            bounds.append(_bound(offset, wall.radius, spacing))
     return bounds
 
 
+def _bound(offset: complex, radius: float, spacing: Spacing) -> Bound:
+    distance = abs(offset)
+    gap = distance - radius - spacing.halt
+    return offset / (distance or 1.0), gap / spacing.stopping_time if gap > 0 else 0.0
+
+
 def least_change(velocity: complex, bounds: Sequence[Bound], solver: str) -> complex | None:
-    """min ‖u − velocity‖² subject to the bounds; None if the solver fails."""
-    if all(dot(normal, velocity) <= speed for normal, speed in bounds):
+    """min ‖u − velocity‖² subject to the bounds; None if the solver fails.
+
+    If it is enough to meet the bound that is most exceeded, that is the answer, with no solver.
+    """
+    normal, excess = _most_exceeded(velocity, bounds)
+    if not excess:
         return velocity
+    projected = velocity - excess * normal
+    if _most_exceeded(projected, bounds)[1] < ROUNDING:
+        return projected
     rows = np.array([(normal.real, normal.imag) for normal, _ in bounds])
     speeds = np.array([speed for _, speed in bounds])
     found = qp.solve(IDENTITY, np.array([-velocity.real, -velocity.imag]), rows, speeds, solver)
     return None if found is None else complex(*found)
 
 
-def forward_limit(heading: complex, bounds: Sequence[Bound], speed: float) -> float:
+def _most_exceeded(velocity: complex, bounds: Sequence[Bound]) -> tuple[complex, float]:
+    """That bound's normal, and by how much; 0 if all are met."""
+    worst, most = 0j, 0.0
+    for normal, speed in bounds:
+        if (excess := dot(normal, velocity) - speed) > most:
+            worst, most = normal, excess
+    return worst, most
+
+
+def forward_limit(twist: Twist, heading: complex, bounds: Sequence[Bound]) -> Twist:
     """A rover that has yet to finish its turn must meet the bounds along its heading too."""
     for normal, most in bounds:
-        if dot(normal, heading) * speed > most:
-            speed = most / dot(normal, heading)
-    return speed
+        if dot(normal, heading) * twist.speed > most:
+            twist = Twist(most / dot(normal, heading), twist.turn)
+    return twist

@@ -17,6 +17,8 @@ class Spacing:
         self.wall = self.least + self.cushion
         # s; the length of a straight claim per unit of speed, with a period in hand
         self.stopping_time = window + limits.max_speed / (2 * limits.max_accel) + period
+        self.halt = self.least + self.cushion / 4  # from a thing that it has driven straight at
+        self.slowing = self.halt + self.noise + self.stopping_time * limits.max_speed  # begins here
 
     def passing(self, other: Neighbour) -> float:
         """From the centre of the other's reach."""

@@ -7,10 +7,10 @@ Each works the angle out from where both are headed, so both get the same answer
 import cmath
 import math
 
-from dsa_ros.baseline.lanes import mission_time
+from dsa_ros.baseline.lanes import last_rank_with
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import clip, dot
+from dsa_ros.safety.geometry import clamp, clip
 
 HORIZON = 2.0  # times the robot's look-ahead
 BEHIND = -0.5  # cosine of the bearing beyond which a follower is left to look after itself
@@ -26,22 +26,25 @@ def swirl(view: View, preferred: complex, look_ahead: float, rank: int, spacing:
     furthest = HORIZON * look_ahead * speed
     if view.goal is not None:
         furthest = min(furthest, abs(view.goal - here))
-    meetings, shortest = [], EQUALS * mission_time(rank)
+    meetings, last_equal = [], last_rank_with(EQUALS, rank)
+    following = FOLLOWING * speed * spacing.stopping_time
     for other in view.neighbours:
-        if other.parked or mission_time(other.rank) < shortest:
+        if other.parked or other.rank > last_equal:
             continue
         offset, way = other.position - here, other.lane - other.position
         closing, distance = preferred - clip(way, speed), abs(offset)
-        if not closing or dot(offset, preferred) <= BEHIND * speed * distance:
+        if not closing or (offset / preferred).real * speed <= BEHIND * distance:
             continue
-        miss = cmath.phase(offset / closing)  # positive if the other will pass on the left
-        apart = spacing.passing(other) + FOLLOWING * speed * spacing.stopping_time
-        needed = math.asin(min(apart / distance, 1.0))
-        travel = speed * distance * math.cos(miss) / abs(closing)  # until they are nearest
-        if abs(miss) < needed and travel < min(abs(way), furthest):
+        approach = offset / closing  # its real part is the time until they are nearest
+        miss = cmath.phase(approach)  # positive if the other will pass on the left
+        apart, travel = spacing.passing(other) + following, speed * approach.real
+        needed = math.asin(apart / distance if apart < distance else 1.0)
+        if -needed < miss < needed and travel < furthest and travel < abs(way):
             meetings.append((miss, needed))
     if not meetings:
         return 0.0
-    if sum(miss / needed for miss, needed in meetings) > -KEEP_RIGHT * len(meetings):
-        return -min(max(needed - miss for miss, needed in meetings), SHARPEST)
-    return min(max(needed + miss for miss, needed in meetings), SHARPEST)
+    leaning = right = left = 0.0
+    for miss, needed in meetings:
+        leaning += miss / needed
+        right, left = clamp(needed - miss, right, SHARPEST), clamp(needed + miss, left, SHARPEST)
+    return -right if leaning > -KEEP_RIGHT * len(meetings) else left

@@ -5,8 +5,8 @@ import math
 from collections.abc import Iterator
 
 from dsa_ros.controllers.interface import Acceleration, Proposal, Twist, Velocity
-from dsa_ros.safety.command import Command, within_limits
-from dsa_ros.safety.geometry import clip
+from dsa_ros.safety.command import Command, drivable
+from dsa_ros.safety.geometry import clamp, clip
 from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose
 
@@ -21,7 +21,10 @@ class Steering:
 
     @staticmethod
     def usable(proposal: Proposal) -> bool:
-        return all(abs(part.real) < ABSURD and abs(part.imag) < ABSURD for part in proposal)
+        for part in proposal:
+            if not (-ABSURD < part.real < ABSURD and -ABSURD < part.imag < ABSURD):
+                return False
+        return True
 
     def intent(self, proposal: Proposal, pose: Pose) -> complex:
         """The velocity that the proposal is after."""
@@ -30,21 +33,24 @@ class Steering:
         elif isinstance(proposal, Acceleration):
             velocity = pose.velocity + clip(proposal.value, self._limits.max_accel) * self.response
         else:
-            bend = min(max(2 * self.response * proposal.turn, -1.0), 1.0)  # what `twist` undoes
+            bend = clamp(2 * self.response * proposal.turn, -1.0, 1.0)  # what `twist` undoes
             velocity = proposal.speed * cmath.rect(1.0, pose.yaw + bend)
         return clip(velocity, self._limits.max_speed)
 
     def command(self, proposal: Proposal, pose: Pose) -> Command:
+        """Within the robot's limits."""
         limits = self._limits
         if limits.wheels is None:
             if isinstance(proposal, Acceleration):
-                return within_limits(Command(proposal.value), limits)
+                return Command(clip(proposal.value, limits.max_accel))
             accel = (self.intent(proposal, pose) - pose.velocity) / self.response
-            return within_limits(Command(accel), limits)
+            return Command(clip(accel, limits.max_accel))
         if not isinstance(proposal, Twist):
             proposal = self.twist(self.intent(proposal, pose), pose)
-        _, speed, turn, _ = within_limits(Command(0j, *proposal), limits)
-        accel = pose.heading * complex((speed - pose.speed) / self.response, speed * turn)
+        speed, turn = drivable(proposal.speed, proposal.turn, limits.max_speed, limits.wheels)
+        heading = pose.heading
+        gain = speed - (pose.velocity / heading).real
+        accel = heading * (gain / self.response + 1j * (speed * turn))
         return Command(clip(accel, limits.max_accel), speed, turn)
 
     def ever_gentler(self, proposal: Proposal, pose: Pose) -> Iterator[Command]:
@@ -67,5 +73,5 @@ class Steering:
             return Twist(0.0, 0.0)
         gear = -1 if backwards else 1
         error = cmath.phase(gear * velocity / pose.heading)
-        speed = gear * abs(velocity) * max(math.cos(error), 0.0) ** 2
+        speed = gear * abs(velocity) * clamp(math.cos(error), 0.0, 1.0) ** 2
         return Twist(speed, error / (2 * self.response))

@@ -3,12 +3,13 @@
 import math
 
 from dsa_ros.controllers.interface import Controller, Velocity, View
+from dsa_ros.safety.geometry import clamp
 from dsa_ros.safety.limits import Limits
 
 
 def approach_speed(distance: float, limits: Limits) -> float:
     """The speed from which half the robot's braking stops it in `distance`."""
-    return min(limits.max_speed, math.sqrt(limits.max_accel * distance))
+    return clamp(math.sqrt(limits.max_accel * distance), 0.0, limits.max_speed)
 
 
 def towards(offset: complex, speed: float) -> complex:

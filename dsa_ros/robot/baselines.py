@@ -4,7 +4,7 @@ from dsa_ros.baseline.avoid import Avoid
 from dsa_ros.baseline.interface import Advice, Baseline, Request
 from dsa_ros.controllers.interface import Acceleration
 from dsa_ros.controllers.loading import ask, make_controller
-from dsa_ros.robot.paper import PaperPolicy
+from dsa_ros.robot.paper import PaperPolicy, others
 from dsa_ros.robot.world import walls
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
@@ -22,9 +22,8 @@ class PaperBaseline:
         self._policy = PaperPolicy(scenario, robot)
 
     def advise(self, request: Request) -> Advice:
-        view = request.view
-        others = [(other.position, other.velocity, other.radius) for other in view.neighbours]
-        accel, feasible = self._policy.baseline(view.pose.position, view.pose.velocity, others)
+        view, pose = request.view, request.view.pose
+        accel, feasible = self._policy.baseline(pose.position, pose.velocity, others(view))
         return Advice(view.time, Acceleration(accel), feasible)
 
 

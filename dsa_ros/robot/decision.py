@@ -29,6 +29,7 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 
 Mode = Literal["AC", "BC", "STOP"]
 DEADLINE = 0.6  # of a period, for both controllers' answers
+LATE = Verdict("advanced controller late")
 AT_REST = 0.02  # of the top speed
 
 
@@ -69,10 +70,10 @@ class DecisionModule:
             self._why = Verdict(self.halt) if self.halt or not ban else ban
         elif (pose := self.poses.last) is not None:
             radius, as_printed = self._scenario.sensing_radius, self._scenario.policy == "paper"
-            seen = neighbours(self.roster, now, pose.position, radius, extrapolate=not as_printed)
+            seen = neighbours(self.roster, now, pose.position, radius, not as_printed)
             goal = self.mission.goal(pose.position)
             self._view = View(now, pose, goal, seen, self.mission.complete)
-            self._why = Verdict("advanced controller late")
+            self._why = LATE
         return self._view
 
     def consider(self, answer: Answer | None) -> Request | None:
@@ -146,7 +147,8 @@ class DecisionModule:
                 verdict = self._try("BC", command)
                 if not verdict.cause:
                     break
-            self._why = verdict if verdict.cause else self._why._replace(margin=verdict.margin)
+            cause, limiting, _ = verdict if verdict.cause else self._why
+            self._why = Verdict(cause, limiting, verdict.margin)
         self.infeasible_steps += advice is not None and not advice.feasible
 
     def _finished(self, view: View, intent: complex) -> bool:

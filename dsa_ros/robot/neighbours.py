@@ -6,6 +6,7 @@ from dsa_ros.controllers.interface import Neighbour
 from dsa_ros.safety.roster import Roster
 
 LONGEST_GUESS = 1.0  # s for which a silent robot is taken to have kept its velocity
+_new = tuple.__new__  # takes half the time of a named tuple's own constructor
 
 
 def neighbours(
@@ -23,13 +24,25 @@ def neighbours(
         if state is None or abs(state.position - position) >= sensing_radius:
             continue
         there, age = state.position, now - peer.heard
-        center, radius = there, state.spare
         if peer.lead < math.inf:
             bound = roster.age(peer, state.stamp, now)
             center, radius = state.promise.at(0.0 if state.parked else bound, peer.growth)
-            age = (age + bound) / 2  # the bound counts a round trip, and the arrival time none
+            age = (age + bound) * 0.5  # the bound counts a round trip, and the arrival time none
+        else:
+            center, radius = there, state.spare
         if extrapolate:
             there += state.velocity * (age if age < LONGEST_GUESS else LONGEST_GUESS)
-        body = (peer.name, there, state.velocity, peer.body, center, radius - state.spare)
-        found.append(Neighbour._make((*body, state.parked, state.lane, state.rank, state.asking)))
+        fields = (
+            peer.name,
+            there,
+            state.velocity,
+            peer.body,
+            center,
+            radius - state.spare,
+            state.parked,
+            state.lane,
+            state.rank,
+            state.asking,
+        )
+        found.append(_new(Neighbour, fields))
     return found

@@ -2,10 +2,15 @@
 
 from collections.abc import Sequence
 
+from dsa_ros.controllers.interface import View
 from dsa_ros.scenario.model import Circle, RobotSpec, Scenario
 from dsa_ros.simplex import Ball, BaselineController, DecisionModule, LieDerivative, braking
 
 Others = Sequence[tuple[complex, complex, float]]  # position, velocity and radius of each neighbour
+
+
+def others(view: View) -> Others:
+    return [(other.position, other.velocity, other.radius) for other in view.neighbours]
 
 
 class PaperPolicy:

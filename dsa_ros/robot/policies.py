@@ -2,21 +2,21 @@
 
 import math
 
+from dsa_ros.baseline.beat import Beat
 from dsa_ros.baseline.conflict import Lookout
 from dsa_ros.baseline.interface import Advice
 from dsa_ros.baseline.turns import Turns
 from dsa_ros.controllers.interface import View
-from dsa_ros.robot.paper import PaperPolicy
+from dsa_ros.robot.paper import PaperPolicy, others
 from dsa_ros.robot.world import walls
 from dsa_ros.safety.command import STOP, Command
 from dsa_ros.safety.guard import Guard
 from dsa_ros.safety.pose import PoseGate
 from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
-from dsa_ros.safety.rule import Verdict
+from dsa_ros.safety.rule import PASSED, Verdict
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
-PASSED = Verdict("")
 RESTING = Verdict("taking turns")
 CALM = 0.4  # s without a conflict before the advanced controller gets the robot back
 
@@ -70,8 +70,7 @@ class PaperSwitch(Switch):
         self._policy = PaperPolicy(scenario, robot)
 
     def objection(self, view: View, intent: complex) -> Verdict:
-        others = [(other.position, other.velocity, other.radius) for other in view.neighbours]
-        wanted = self._policy.wants_baseline(view.pose.position, view.pose.velocity, others)
+        wanted = self._policy.wants_baseline(view.pose.position, view.pose.velocity, others(view))
         return Verdict("barrier low") if wanted else PASSED
 
 
@@ -81,17 +80,22 @@ class CertifiedSwitch(Switch):
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
         self._lookout = Lookout(scenario, robot, walls(scenario))
         self._turns = Turns(robot, scenario.period)
+        self._beat = Beat(scenario.period)
         self._lingering = PASSED
         self._calm, self._until = min(CALM, robot.look_ahead), -math.inf
 
     def objection(self, view: View, intent: complex) -> Verdict:
-        why = self._lookout.conflict(view, intent)
-        why = why or (self._lingering if view.time < self._until else PASSED)
+        """While the baseline is going to drive anyway, it looks ahead only on the beat."""
+        why = self._lingering if view.time < self._until else PASSED
+        if self._beat.struck(view.time) or not why.cause:
+            why = self._lookout.conflict(view, intent) or why
         return RESTING if why.cause and self._turns.resting(view) else why
 
     def baseline_drove(self, now: float, why: Verdict, advice: Advice | None) -> None:
-        if why is not self._lingering or (advice is not None and advice.detour):
+        if why is not self._lingering:
             self._lingering, self._until = Verdict(*why), now + self._calm
+        elif advice is not None and advice.detour:
+            self._until = now + self._calm
 
 
 def make_switch(scenario: Scenario, robot: RobotSpec) -> Switch:

@@ -6,10 +6,10 @@ and then it brakes. Lemmas 1 and 2 of docs/safety.md derive the two shapes.
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from dsa_ros.safety.command import Command
-from dsa_ros.safety.geometry import Hull
+from dsa_ros.safety.geometry import Hull, clamp
 from dsa_ros.safety.limits import Limits, Wheels
 from dsa_ros.safety.pose import Pose
 
@@ -17,7 +17,7 @@ ARC_STEP = math.pi / 6  # rad of arc for each edge of the polygon round a sector
 
 
 def claim(
-    limits: Limits, pose: Pose, pose_error: float, commands: Sequence[Command], window: float
+    limits: Limits, pose: Pose, pose_error: float, commands: Iterable[Command], window: float
 ) -> Hull:
     if limits.wheels is None:
         points = _point_mass(limits, pose, commands, window)
@@ -37,15 +37,23 @@ def longest_claim(limits: Limits, window: float) -> float:
 
 
 def _point_mass(
-    limits: Limits, pose: Pose, commands: Sequence[Command], window: float
+    limits: Limits, pose: Pose, commands: Iterable[Command], window: float
 ) -> list[complex]:
     """p + [0, 1]·(W + B)·v + (W²/2 + W·B)·conv{0, a₁, a₂, …}"""
-    accels = {0j, *[command.accel for command in commands]}
+    accels, hardest = [0j], 0.0
+    for command in commands:
+        accels.append(command.accel)
+        if (size := abs(command.accel)) > hardest:
+            hardest = size
     speed = abs(pose.velocity)
-    fastest = min(speed + window * max(map(abs, accels)), max(speed, limits.max_speed))
+    fastest = speed if speed > limits.max_speed else min(speed + window * hardest, limits.max_speed)
     coast, push = _point_mass_gains(limits, fastest, window)
-    ends = (pose.position, pose.position + coast * pose.velocity)
-    return [end + push * accel for end in ends for accel in accels]
+    start, end = pose.position, pose.position + coast * pose.velocity
+    points: list[complex] = []
+    for accel in accels:
+        shift = push * accel
+        points += (start + shift, end + shift)
+    return points
 
 
 def _point_mass_gains(limits: Limits, fastest: float, window: float) -> tuple[float, float]:
@@ -54,24 +62,40 @@ def _point_mass_gains(limits: Limits, fastest: float, window: float) -> tuple[fl
 
 
 def _rover(
-    limits: Limits, wheels: Wheels, pose: Pose, commands: Sequence[Command], window: float
+    limits: Limits, wheels: Wheels, pose: Pose, commands: Iterable[Command], window: float
 ) -> list[complex]:
     """A sector ahead of the axle and one behind it, over every heading that the rover can take."""
     # The TurtleBot3 reports an absurd turn rate for one sample whenever its yaw wraps.
-    measured_turn = min(max(pose.turn, -wheels.max_turn_rate), wheels.max_turn_rate)
-    speeds = [0.0, pose.speed, *[command.speed for command in commands]]
-    turns = [0.0, measured_turn, *[command.turn for command in commands]]
-    spin = max(map(abs, turns)) * wheels.wheel_separation  # m/s between the two wheels
-    fastest = max(map(abs, speeds))
+    measured_turn = clamp(pose.turn, -wheels.max_turn_rate, wheels.max_turn_rate)
+    back, forth = _with_zero(pose.speed)
+    right, left = _with_zero(measured_turn)
+    for command in commands:
+        speed, turn = command.speed, command.turn
+        if speed > forth:
+            forth = speed
+        elif speed < back:
+            back = speed
+        if turn > left:
+            left = turn
+        elif turn < right:
+            right = turn
+    fastest = forth if forth > -back else -back
+    spin = (left if left > -right else -right) * wheels.wheel_separation  # m/s between the wheels
     turning = window + (fastest + spin / 2) / limits.max_accel
-    right, left = pose.yaw + min(turns) * turning, pose.yaw + max(turns) * turning
-    arc = _unit_arc(right, min(left - right, math.tau))
+    first, last = pose.yaw + right * turning, pose.yaw + left * turning
     gain = _rover_gain(limits, fastest, spin, window)
-    travels = [gain * speed for speed in (max(speeds), min(speeds)) if speed]
-    return [
-        pose.position,
-        *[pose.position + travel * corner for travel in travels for corner in arc],
-    ]
+    points = [pose.position]
+    for corner in _unit_arc(first, clamp(last - first, 0.0, math.tau)):
+        if forth:
+            points.append(pose.position + gain * forth * corner)
+        if back:
+            points.append(pose.position + gain * back * corner)
+    return points
+
+
+def _with_zero(value: float) -> tuple[float, float]:
+    """The least interval that holds `value` and 0."""
+    return (value, 0.0) if value < 0 else (0.0, value)
 
 
 def _rover_gain(limits: Limits, fastest: float, spin: float, window: float) -> float:
@@ -81,7 +105,7 @@ def _rover_gain(limits: Limits, fastest: float, spin: float, window: float) -> f
 
 def _unit_arc(start: float, span: float) -> list[complex]:
     """Corners whose chords stay outside the unit circle, from angle `start` to `start + span`."""
-    edges = max(math.ceil(span / ARC_STEP), 1)
+    edges = math.ceil(span / ARC_STEP) or 1
     step = span / edges
     radius = 1 / math.cos(step / 2)
     return [cmath.rect(radius, start + corner * step) for corner in range(edges + 1)]

@@ -4,8 +4,8 @@ import cmath
 import math
 from typing import NamedTuple
 
-from dsa_ros.safety.geometry import clip
-from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.geometry import clamp
+from dsa_ros.safety.limits import Wheels
 
 
 class Command(NamedTuple):
@@ -23,17 +23,12 @@ class Command(NamedTuple):
 STOP = Command(stop=True)
 
 
-def within_limits(command: Command, limits: Limits) -> Command:
-    """The finite `command`, cut to what the robot can do. One within that is unchanged."""
-    if command.stop:
-        return STOP
-    accel = clip(command.accel, limits.max_accel)
-    wheels = limits.wheels
-    if wheels is None:
-        return Command(accel)
-    slowest = -limits.max_speed if wheels.reverses else 0.0
-    speed = min(max(command.speed, slowest), limits.max_speed)
-    turn = min(max(command.turn, -wheels.max_turn_rate), wheels.max_turn_rate)
+def drivable(speed: float, turn: float, max_speed: float, wheels: Wheels) -> tuple[float, float]:
+    """A rover's speed and turn rate, cut to what its wheels can do, so no driver alters them."""
+    speed = clamp(speed, -max_speed if wheels.reverses else 0.0, max_speed)
+    turn = clamp(turn, -wheels.max_turn_rate, wheels.max_turn_rate)
     outer_wheel = abs(speed) + abs(turn) * wheels.wheel_separation / 2
-    scale = wheels.max_wheel_speed / max(outer_wheel, wheels.max_wheel_speed)  # keeps the curvature
-    return Command(accel, speed * scale, turn * scale)
+    if outer_wheel <= wheels.max_wheel_speed:
+        return speed, turn
+    scale = wheels.max_wheel_speed / outer_wheel  # keeps the curvature
+    return speed * scale, turn * scale

@@ -14,6 +14,10 @@ def cross(a: complex, b: complex) -> float:
     return a.real * b.imag - a.imag * b.real
 
 
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
 def clip(vector: complex, length: float) -> complex:
     """`vector`, shortened to `length` if it is longer."""
     size = abs(vector)
@@ -24,7 +28,7 @@ def nearest_on_segment(a: complex, b: complex, point: complex) -> complex:
     if a == b:
         return a
     along = ((point - a) / (b - a)).real
-    return a + (b - a) * min(max(along, 0.0), 1.0)
+    return a + (b - a) * clamp(along, 0.0, 1.0)
 
 
 def segment_distance(a: complex, b: complex, c: complex, d: complex) -> float:
@@ -66,19 +70,22 @@ class Hull:
 
     def extent(self, center: complex) -> float:
         """Radius of the least disc about `center` that holds the hull."""
-        return max([abs(point - center) for point in self.points]) + self.pad
+        return abs(self._furthest(center) - center) + self.pad
 
     def widened(self, extra: float) -> "Hull":
         return Hull(self.points, self.pad + extra)
 
     def inside(self, center: complex, radius: float) -> bool:
-        return self.extent(center) <= radius
+        for point in self.points:
+            if not abs(point - center) + self.pad <= radius:
+                return False
+        return True
 
-    def bounds(self) -> Disc:
-        """A small disc that holds the hull."""
+    def bounds(self) -> tuple[complex, float]:
+        """The centre and radius of a small disc that holds the hull."""
         first = self.points[0]
-        center = (first + max(self.points, key=lambda point: abs(point - first))) / 2
-        return Disc(center, self.extent(center))
+        center = (first + self._furthest(first)) / 2
+        return center, self.extent(center)
 
     def nearest(self, point: complex) -> complex:
         """The point of the unpadded hull that is nearest to `point`."""
@@ -100,6 +107,13 @@ class Hull:
         to_edges = min(segment_distance(a, b, wall.a, wall.b) for a, b in self._edges())
         # A wall that lies wholly inside the hull meets no edge.
         return min(to_edges - self.pad, self.distance(wall.a)) - wall.radius
+
+    def _furthest(self, origin: complex) -> complex:
+        furthest, most = self.points[0], 0.0
+        for point in self.points:
+            if (distance := abs(point - origin)) > most:
+                furthest, most = point, distance
+        return furthest
 
     def _in_box(self, point: complex) -> bool:
         """After rounding, the edges of a hull that is only a line can enclose all of that line."""

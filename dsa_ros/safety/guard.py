@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from dsa_ros.safety import claims
 from dsa_ros.safety.command import STOP, Command
-from dsa_ros.safety.geometry import Disc, Hull, Wall
+from dsa_ros.safety.geometry import Hull, Wall
 from dsa_ros.safety.headroom import Headroom
 from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose, PoseGate
@@ -20,6 +20,7 @@ from dsa_ros.safety.rule import SLACK, Reach, Verdict, judge_robots, judge_walls
 
 STARTING = Verdict("starting")
 PARKED = Verdict("parked")
+OVER = Verdict("tick is over")
 
 
 class Guard:
@@ -27,10 +28,12 @@ class Guard:
         self, limits: Limits, poses: PoseGate, roster: Roster, walls: Sequence[Wall], born: float
     ) -> None:
         self._limits, self._poses, self._roster, self._walls = limits, poses, roster, walls
+        self._hold, self._noise = limits.hold, limits.pose_noise
         self._headroom = Headroom(limits)
         self._pledges: Pledges | None = None
         self._settled = born + limits.hold  # an earlier session's commands have run out by then
-        self._in_force: deque[tuple[float, Command]] = deque()  # with the ticks that sent them
+        self._in_force: deque[Command] = deque()
+        self._run_out: deque[float] = deque()  # when each of those does
         self._awake_since = math.inf
         self.anchor: Hull | None = None  # ground that is known to be clear of all other claims
         self.claim: Hull | None = None  # holds the anchor and the last claim that passed
@@ -38,10 +41,11 @@ class Guard:
         # This tick's view of the world.
         self._now = born
         self._pose: Pose | None = None  # if it may be used
+        self._pose_age = 0.0
         self._ban: Verdict | None = STARTING
         self._near_reaches: list[Reach] = []
         self._near_walls: list[Wall] = []
-        self.reaches: list[Reach] = []
+        self._reaches: list[Reach] = []
         self.waiting = True  # some robot has yet to acknowledge this one
 
     @property
@@ -56,7 +60,7 @@ class Guard:
         self._now = now
         if self._pledges is not None:
             self._pledges.advance(now, growing=not self.parked)
-            self._keep_what_is_near(self._pledges.allowed)
+            self._keep_what_is_near(self._pledges)
         bad_pose = self._take_pose()
         unheard = self._roster.obstacle_to_moving(now, self._awake_since)
         self.waiting = unheard is not None
@@ -74,7 +78,7 @@ class Guard:
         if not command.finite():
             return Verdict("command not finite")
         claim = self._claim(self._pose, command)
-        wide = claim.widened(self._limits.pose_noise)
+        wide = claim.widened(self._noise)
         if not self._pledges.kept_by(wide):
             return Verdict("beyond its promise")
         walls = judge_walls(claim, self._limits.radius, self._near_walls)
@@ -83,7 +87,8 @@ class Guard:
         robots = self._claim_among_robots(claim, wide)
         if robots.cause:
             return robots
-        self._in_force.append((self._now, command))
+        self._in_force.append(command)
+        self._run_out.append(self._now + self._hold)
         return walls if walls.margin < robots.margin else robots
 
     def brake(self) -> Command:
@@ -93,11 +98,11 @@ class Guard:
 
     def finish(self, park: bool) -> Promise | None:
         """End the tick. Returns the promise to broadcast, or None before there is a pose."""
-        self._ban = Verdict("tick is over")
+        self._ban = OVER
         if self._pose is not None:
             promise = self._renew_promise(self._pose, park)
         elif self._pledges is not None:
-            promise = Promise(*self._pledges.allowed)
+            promise = Promise(self._pledges.center, self._pledges.radius)
         else:
             return None
         if self.parked and not park:
@@ -112,27 +117,26 @@ class Guard:
         measured = pose.time - self._limits.pose_delay
         if measured < self._settled:
             return STARTING
-        while self._in_force and self._in_force[0][0] + self._limits.hold < measured:
-            self._in_force.popleft()
-        self._pose = pose
+        while self._run_out and self._run_out[0] < measured:
+            del self._run_out[0], self._in_force[0]
+        self._pose, self._pose_age = pose, self._now - pose.time + self._limits.pose_delay
         return None
 
-    def _keep_what_is_near(self, allowed: Disc) -> None:
-        """Claims lie inside `allowed`, so what is clear of that is clear of them all."""
-        center, near = allowed.center, allowed.radius + self._limits.radius + SLACK
-        self.reaches = self._roster.reaches(self._now, Disc(center, near + self._headroom.range))
-        self._near_reaches = [
-            r for r in self.reaches if not abs(r.center - center) - r.radius - r.body > near
-        ]
-        self._near_walls = [wall for wall in self._walls if not wall.distance(center) > near]
-
-    def _pose_age(self, pose: Pose) -> float:
-        return self._now - pose.time + self._limits.pose_delay
+    def _keep_what_is_near(self, pledges: Pledges) -> None:
+        """Claims lie inside the pledged disc, so what is clear of that is clear of them all."""
+        center, near = pledges.center, pledges.radius + self._limits.radius + SLACK
+        self._reaches = self._roster.reaches(self._now, center, near + self._headroom.range)
+        self._near_reaches, self._near_walls = [], []
+        for reach in self._reaches:
+            if not abs(reach.center - center) - reach.radius - reach.body > near:
+                self._near_reaches.append(reach)
+        for wall in self._walls:
+            if not wall.distance(center) > near:
+                self._near_walls.append(wall)
 
     def _claim(self, pose: Pose, command: Command) -> Hull:
         """Earlier commands count too: this one may come late, or never."""
-        commands = [command, *[earlier for _, earlier in self._in_force]]
-        window = self._pose_age(pose) + self._limits.hold
+        commands, window = (command, *self._in_force), self._pose_age + self._hold
         return claims.claim(self._limits, pose, self._poses.error, commands, window)
 
     def _claim_among_robots(self, claim: Hull, wide: Hull) -> Verdict:
@@ -145,7 +149,7 @@ class Guard:
         if not verdict.cause:
             self.claim = self.anchor = wide
         elif anchor is not None and wide.pad > claim.pad:
-            verdict = judge_robots(claim, anchor, radius + self._limits.pose_noise, reaches)
+            verdict = judge_robots(claim, anchor, radius + self._noise, reaches)
             if not verdict.cause:
                 self.claim = Hull(anchor.points + claim.points, max(anchor.pad, wide.pad))
         return verdict
@@ -154,21 +158,21 @@ class Guard:
         """The first anchor. Every robot has acknowledged `claim`, and keeps clear of it from then
         on, so it is enough that they were clear of it then, however slow the link.
         """
-        then = self._roster.reaches(None, Disc(0j, math.inf))
+        then = self._roster.reaches(None, 0j, math.inf)
         if self.claim and not judge_robots(self.claim, None, self._limits.radius, then).cause:
             self.anchor = self.claim
 
     def _renew_promise(self, pose: Pose, park: bool) -> Promise:
         if self.claim is None or (self.anchor is None and not self.waiting):
             # It has only braked so far. It offers the ground that takes as its first anchor.
-            offer = self._claim(pose, STOP).widened(self._limits.pose_noise)
+            offer = self._claim(pose, STOP).widened(self._noise)
             if self.claim is None or (self._pledges and self._pledges.kept_by(offer)):
                 self.claim, self._awake_since, self.waiting = offer, self._now, True
         if park:
             wanted = self._headroom.parked(self.claim)
         else:
-            wanted = self._headroom.wish(self.claim, pose, self._pose_age(pose), self.reaches)
+            wanted = self._headroom.wish(self.claim, pose, self._pose_age, self._reaches)
         if self._pledges is None:
-            first = Disc(wanted.center, max(wanted.radius, self.claim.extent(wanted.center)))
-            self._pledges = Pledges(first, self._now, growth(self._limits))
+            radius = max(wanted.radius, self.claim.extent(wanted.center))
+            self._pledges = Pledges(wanted.center, radius, self._now, growth(self._limits))
         return self._pledges.renew(self.claim, wanted)

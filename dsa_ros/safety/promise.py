@@ -8,7 +8,7 @@ last promise, at that message's age.
 from collections import deque
 from typing import NamedTuple
 
-from dsa_ros.safety.geometry import Disc, Hull, clip
+from dsa_ros.safety.geometry import Hull, clip
 from dsa_ros.safety.limits import Limits
 
 CATCH_UP = 1.05  # a little faster than the robot, so a promise that fell behind it can recover
@@ -38,33 +38,34 @@ class Promise(NamedTuple):
 class Pledges:
     """The promises that a robot has made, and whether a claim keeps them all."""
 
-    def __init__(self, first: Disc, now: float, rate: float) -> None:
+    def __init__(self, center: complex, radius: float, now: float, rate: float) -> None:
         self._rate, self._now = rate, now
         self._courses: deque[tuple[float, Promise]] = deque()  # with the times that they were made
-        self.allowed = first  # lies inside every promise so far, their courses aside
+        # The disc that lies inside every promise so far, their courses aside.
+        self.center, self.radius = center, radius
 
     def advance(self, now: float, growing: bool) -> None:
         if growing:
-            center, radius = self.allowed
-            self.allowed = Disc(center, radius + self._rate * (now - self._now))
+            self.radius += self._rate * (now - self._now)
         self._now = now
         while self._courses and now - self._courses[0][0] > self._courses[0][1].course_time:
             self._courses.popleft()
 
     def kept_by(self, claim: Hull) -> bool:
-        if not claim.inside(*self.allowed):
-            return False
-        return all(claim.inside(*p.at(self._now - made, self._rate)) for made, p in self._courses)
+        for made, promise in self._courses:
+            if not claim.inside(*promise.at(self._now - made, self._rate)):
+                return False
+        return claim.inside(self.center, self.radius)
 
     def renew(self, claim: Hull, wanted: Promise) -> Promise:
         """A promise as like `wanted` as can be, that holds `claim` and lies inside the old ones."""
-        old = self.allowed
-        room = old.radius - wanted.radius
+        center, radius, course, course_time = wanted
+        room = self.radius - radius
         if room >= 0:
-            new = Disc(old.center + clip(wanted.center - old.center, room), wanted.radius)
-            if claim.inside(*new):
-                self.allowed = new
-        made = Promise(*self.allowed, clip(wanted.course, self._rate / 2), wanted.course_time)
-        if made.course:
+            center = self.center + clip(center - self.center, room)
+            if claim.inside(center, radius):
+                self.center, self.radius = center, radius
+        made = Promise(self.center, self.radius, clip(course, self._rate / 2), course_time)
+        if course:
             self._courses.append((self._now, made))
         return made

@@ -67,41 +67,35 @@ class Roster:
                 return Verdict("not acknowledged", peer.name)
         return None
 
-    def reach(self, peer: Peer, now: float | None) -> Reach | None:
-        """None for a robot that has left the floor, and for one that nothing is known of."""
-        state = peer.state
-        if peer.retired or state is None:
-            return peer.stands and Reach(peer.name, *peer.stands, peer.body)
-        age = 0.0 if state.parked or now is None else self.age(peer, state.stamp, now)
-        center, radius = state.promise.at(age, peer.growth)
-        return Reach(peer.name, center, radius, peer.body, age)
+    def reaches(self, now: float | None, center: complex, within: float) -> list[Reach]:
+        """Each reach at the time `now` that, with its robot's body, comes `within` of `center`.
 
-    def reaches(self, now: float | None, near: Disc) -> list[Reach]:
-        """All that may touch `near` at the time `now`, bodies included, and perhaps some more.
-
-        With `now` None, each is as it was when its robot sent it.
+        With `now` None, each is as it was when its robot sent it. A robot that has left the floor
+        has none, and nor has one that nothing is known of.
         """
         found = []
         for peer in self.peers.values():
             state = peer.state
-            if state is not None and now is not None and not peer.retired:
-                promise = state.promise
-                growing = 0.0 if state.parked else self.age(peer, state.stamp, now)
-                widest = promise.radius + peer.growth * growing + peer.body
-                if abs(promise.center - near.center) > widest + near.radius:
-                    continue
-            if reach := self.reach(peer, now):
-                found.append(reach)
+            if state is not None and not peer.retired:
+                age = 0.0 if state.parked or now is None else self.age(peer, state.stamp, now)
+                there, radius = state.promise.at(age, peer.growth)
+            elif peer.stands is not None:
+                age, (there, radius) = 0.0, peer.stands
+            else:
+                continue
+            if not abs(there - center) - radius - peer.body > within:
+                found.append(Reach(peer.name, there, radius, peer.body, age))
         return found
 
     def echoes(self) -> dict[int, Echo]:
         """One for each robot that waits, and one for another in turn, which bounds clock drift."""
-        self._turn = (self._turn + 1) % max(len(self.peers), 1)
-        return {
-            peer.state.session: Echo(peer.state.stamp, peer.heard)
-            for index, peer in enumerate(self.peers.values())
-            if peer.state is not None and (peer.state.waiting or index == self._turn)
-        }
+        self._turn = (self._turn + 1) % (len(self.peers) or 1)
+        echoes = {}
+        for index, peer in enumerate(self.peers.values()):
+            state = peer.state
+            if state is not None and (state.waiting or index == self._turn):
+                echoes[state.session] = Echo(state.stamp, peer.heard)
+        return echoes
 
     def retire(self, name: str, stands: Disc | None, now: float) -> bool:
         """An operator's word that a silent robot has left the floor, or stands inside a disc.

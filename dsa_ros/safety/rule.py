@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from dsa_ros.safety.geometry import Hull, Wall
@@ -11,7 +12,8 @@ SLACK = 1e-6  # m kept beyond the limit, which pays for floating-point rounding
 ROUNDING = 1e-14  # m; rounding alone can move a standing robot's claim by this much
 
 
-class Reach(NamedTuple):
+@dataclass(slots=True)
+class Reach:
     """A disc that holds every claim that robot `name` can have taken by now."""
 
     name: str
@@ -30,28 +32,33 @@ class Verdict(NamedTuple):
         return f"{self.cause}: {self.limiting}" if self.cause and self.limiting else self.cause
 
 
+PASSED = Verdict("")
+
+
 def judge_walls(claim: Hull, radius: float, walls: Iterable[Wall]) -> Verdict:
     """Does a robot of `radius` stay clear of every wall, anywhere in `claim`?"""
-    margin, limiting = math.inf, ""
+    verdict = PASSED
     for wall in walls:
         gap = claim.wall_distance(wall) - radius
         if not gap >= SLACK:
             return Verdict("too near a wall", wall.name, gap)
-        margin, limiting = min((margin, limiting), (gap, wall.name))
-    return Verdict("", limiting, margin)
+        if gap < verdict.margin:
+            verdict = Verdict("", wall.name, gap)
+    return verdict
 
 
 def judge_robots(
     claim: Hull, anchor: Hull | None, radius: float, reaches: Iterable[Reach]
 ) -> Verdict:
     """Is `claim` clear of each reach, or else nowhere nearer to it than `anchor` is?"""
-    margin, limiting = math.inf, ""
+    verdict = PASSED
     for reach in reaches:
         gap = claim.distance(reach.center) - reach.radius - reach.body - radius
         if not (gap >= SLACK or (anchor is not None and retreats(claim, anchor, reach))):
             return Verdict("too near a robot", reach.name, gap)
-        margin, limiting = min((margin, limiting), (gap, reach.name))
-    return Verdict("", limiting, margin)
+        if gap < verdict.margin:
+            verdict = Verdict("", reach.name, gap)
+    return verdict
 
 
 def retreats(claim: Hull, anchor: Hull, reach: Reach) -> bool:

@@ -36,5 +36,7 @@ class State:
     finite: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        hints = self.position + self.velocity + self.lane + self.spare
-        self.finite = cmath.isfinite(self.stamp + sum(self.promise) + hints)
+        center, radius, course, course_time = self.promise
+        numbers = self.stamp + radius + course_time + self.spare
+        vectors = center + course + self.position + self.velocity + self.lane
+        self.finite = cmath.isfinite(vectors + numbers)

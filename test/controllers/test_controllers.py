@@ -69,3 +69,10 @@ def test_a_twist_s_intent_leads_back_to_its_turn(speed):
     steering, pose = Steering(BURGER.limits, 0.05), Pose(0, 0j, 0j, yaw=2.0)
     twist = steering.twist(steering.intent(Twist(speed, 0.5), pose), pose, backwards=speed < 0)
     assert twist == approx((speed, 0.5), rel=0.05)
+
+
+@pytest.mark.parametrize("proposal", [Acceleration(6 + 8j), Velocity(60 + 80j)])
+def test_a_point_mass_is_held_to_its_acceleration(proposal):
+    limits = load_scenario("paper_waypoint").robots[0].limits
+    command = Steering(limits, 0.05).command(proposal, AT_REST)
+    assert command == approx((0.48 + 0.64j, 0, 0, False))

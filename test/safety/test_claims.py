@@ -8,7 +8,8 @@ from pytest import approx
 
 from dsa_ros.plants import make_plant
 from dsa_ros.safety.claims import claim, longest_claim
-from dsa_ros.safety.command import STOP, Command, within_limits
+from dsa_ros.safety.command import STOP, Command, drivable
+from dsa_ros.safety.geometry import clip
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec
 
@@ -73,8 +74,11 @@ def furthest_escape(limits, guarded):
     dice, worst = random.Random(0), 0.0
 
     def anything():
-        accel = cmath.rect(3 * dice.random(), dice.uniform(0, 7))
-        return within_limits(Command(accel, dice.uniform(-1.5, 1.5), dice.gauss(0, 2)), limits)
+        accel = clip(cmath.rect(3 * dice.random(), dice.uniform(0, 7)), limits.max_accel)
+        twist = dice.uniform(-1.5, 1.5), dice.gauss(0, 2)
+        if limits.wheels is None:
+            return Command(accel)
+        return Command(accel, *drivable(*twist, limits.max_speed, limits.wheels))
 
     for _ in range(40):
         plant, commands = make_plant(RobotSpec("r", limits, 0j)), [anything() for _ in range(3)]

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from dsa_ros.safety.command import STOP, Command, within_limits
+from dsa_ros.safety.command import Command, drivable
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf])
@@ -13,11 +13,6 @@ def test_each_field_must_be_finite(bad):
     assert not any(
         c.finite() for c in (Command(complex(0, bad)), Command(0j, bad), Command(turn=bad))
     )
-
-
-def test_a_point_mass_is_limited_in_acceleration_alone(point):
-    assert within_limits(Command(6 + 8j, 1, 1), point) == approx((1.2 + 1.6j, 0, 0, False))
-    assert within_limits(Command(1j, stop=True), point) == STOP
 
 
 @pytest.mark.parametrize(
@@ -32,9 +27,8 @@ def test_a_point_mass_is_limited_in_acceleration_alone(point):
     ],
 )
 def test_a_rover_is_limited_in_speed_turn_and_wheel(rover, asked, sent):
-    assert within_limits(Command(1j, *asked), rover) == approx((1j, *sent, False))
+    assert drivable(*asked, rover.max_speed, rover.wheels) == approx(sent)
 
 
 def test_a_base_that_cannot_reverse_only_turns(rover):
-    rover = replace(rover, wheels=replace(rover.wheels, reverses=False))
-    assert within_limits(Command(0j, -0.5, 1), rover) == (0, 0, 1, False)
+    assert drivable(-0.5, 1, 1.0, replace(rover.wheels, reverses=False)) == (0, 1)

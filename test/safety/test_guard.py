@@ -174,12 +174,12 @@ def test_a_first_anchor_must_have_been_promised_and_acknowledged(point):
     bench.delay = 0.1
     bench.started()
     bench.tick(STOP, at=-0.055, step=0.01)  # a pose that its promise does not hold
-    assert bench.guard.claim.points == [0, 0]
+    assert set(bench.guard.claim.points) == {0}
     bench.tick(STOP, at=-0.055, step=0.1)
     assert bench.guard.waiting
     bench.acks = False
     assert bench.tick(WEST, at=-0.054, step=0.1) == "not acknowledged"
-    assert bench.guard.claim.points == [-0.055, -0.055]
+    assert set(bench.guard.claim.points) == {-0.055}
     bench.acks = True
     assert bench.tick(WEST, at=-0.055, step=0.1) == ""
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from dsa_ros.safety.geometry import Disc, Hull
+from dsa_ros.safety.geometry import Hull
 from dsa_ros.safety.promise import Pledges, Promise, growth
 
 
@@ -25,7 +25,7 @@ def test_a_promise_follows_its_course_and_then_grows_all_round():
 
 @pytest.mark.parametrize(("growing", "radius"), [(True, 2.0), (False, 1.0)])
 def test_pledges_grow_unless_parked(growing, radius):
-    pledges = Pledges(Disc(1j, 1.0), now=5.0, rate=2.0)
+    pledges = Pledges(1j, 1.0, now=5.0, rate=2.0)
     pledges.advance(5.25, growing)
     pledges.advance(5.5, growing)
     assert pledges.kept_by(spot(1j + radius))
@@ -43,13 +43,13 @@ def test_pledges_grow_unless_parked(growing, radius):
     ids=["fits", "slides as far as it may", "would lose the claim", "too large"],
 )
 def test_renewal(wanted, held, made):
-    pledges = Pledges(Disc(1.0, 1.0), now=0.0, rate=1.0)
+    pledges = Pledges(1.0, 1.0, now=0.0, rate=1.0)
     assert pledges.renew(spot(held), wanted)[:2] == approx(made)
-    assert pledges.allowed == approx(made)
+    assert (pledges.center, pledges.radius) == approx(made)
 
 
 def test_a_course_binds_for_its_time_and_is_at_most_half_the_growth():
-    pledges = Pledges(Disc(0j, 1.0), now=3.0, rate=4.0)
+    pledges = Pledges(0j, 1.0, now=3.0, rate=4.0)
     assert pledges.renew(spot(0j), Promise(0j, 1.0, 9 + 0j, 0.5)) == (0, 1, 2, 0.5)
     pledges.advance(3.25, True)
     pledges.renew(spot(0j), Promise(0j, 9.0, 1e-9, 5.0))
@@ -60,7 +60,7 @@ def test_a_course_binds_for_its_time_and_is_at_most_half_the_growth():
 
 
 def test_a_claim_that_is_kept_lies_inside_every_earlier_promise_at_any_greater_age():
-    dice, pledges, held = random.Random(0), Pledges(Disc(0j, 0.1), 0.0, 1.0), spot(0j)
+    dice, pledges, held = random.Random(0), Pledges(0j, 0.1, 0.0, 1.0), spot(0j)
     made, taken = [], 0
 
     def nudge(size):

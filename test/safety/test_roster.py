@@ -7,10 +7,11 @@ from pytest import approx
 from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.rule import Reach
 from dsa_ros.safety.state import Echo, State
 
 ME, TERMS, GROWTH = 7, 99, 1.05
-EVERYWHERE = Disc(0j, math.inf)
+EVERYWHERE = (0j, math.inf)
 DAYS = 3e5  # the other robot's clock is this far ahead
 
 
@@ -43,13 +44,13 @@ def blocked(roster, now=2.0, awake_since=1.0):
 
 
 def radius(roster, now=2.0):
-    (reach,) = roster.reaches(now, EVERYWHERE)
+    (reach,) = roster.reaches(now, *EVERYWHERE)
     return reach.radius
 
 
 def test_nobody_moves_before_every_robot_has_echoed_it(roster, point):
     assert blocked(roster) == "not heard from: b"
-    assert roster.reaches(2.0, EVERYWHERE) == []
+    assert roster.reaches(2.0, *EVERYWHERE) == []
     roster.hear(state(1.1, signed_off=True), 1.3)
     assert (blocked(roster), radius(roster)) == ("not acknowledged: b", math.inf)
     roster.hear(state(1.3, echo=1.0), 1.5)
@@ -68,7 +69,9 @@ def test_a_robot_that_wakes_needs_a_later_echo_except_from_one_that_has_signed_o
 
 
 def test_age_is_the_true_age_and_the_best_one_way_delay(met):
-    assert met.reaches(2.0, EVERYWHERE) == [("b", 2, approx(0.5 + 0.9 * GROWTH), 0.1, approx(0.9))]
+    assert met.reaches(2.0, *EVERYWHERE) == [
+        Reach("b", 2, approx(0.5 + 0.9 * GROWTH), 0.1, approx(0.9))
+    ]
     met.hear(state(1.7, echo=0.9, heard=1.6), 1.9)  # a slower and older echo spoils nothing
     assert (radius(met), blocked(met)) == (approx(0.5 + 0.5 * GROWTH), None)
     met.hear(state(1.8, echo=1.7, heard=1.75), 1.9)
@@ -96,10 +99,10 @@ def test_a_silent_robot_s_reach_grows_unless_it_has_parked(met):
 def test_only_reaches_that_cannot_touch_are_left_out(met, point, parked, edge):
     met.hear(state(1.3 + 1e-9, parked=parked), 1.6)
     met.enrol("c", point)
-    met.retire("c", Disc(9, 1), 2.0)
+    met.retire("c", Disc(2, 3), 2.0)
     for gap, names in ((-1e-6, "bc"), (1e-6, "c")):
-        near = Disc(2 + (edge + 1 + gap) * 1j, 1.0)
-        assert "".join(reach.name for reach in met.reaches(2.0, near)) == names
+        center = 2 + (edge + 1 + gap) * 1j
+        assert "".join(reach.name for reach in met.reaches(2.0, center, 1.0)) == names
 
 
 FAR = Promise(2 + 0.5 + 0.2 * GROWTH + 1e-4, 0.0)
@@ -185,7 +188,7 @@ def test_an_operator_can_retire_a_silent_robot_until_it_is_heard_again(met, poin
     assert not met.retire("b", stands, 3.49)
     assert met.retire("b", stands, 3.5)
     assert blocked(met, awake_since=9) is None
-    assert met.reaches(99, Disc(5j, 0.0)) == ([("b", 5j, 0, 0.1, 0)] if stands else [])
+    assert met.reaches(99, 5j, 0.0) == ([Reach("b", 5j, 0, 0.1, 0)] if stands else [])
     met.enrol("c", point)
     assert blocked(met) == "not heard from: c"
     met.hear(state(4.0), 4.2)

@@ -91,10 +91,11 @@ def test_every_claim_lies_in_the_reach_that_each_other_robot_gives_it(seed):
     def watch(fleet):
         for member in fleet.members[:4]:
             roster, now = member.module.roster, member.clock.read(fleet.time)
+            reaches = {reach.name: reach for reach in roster.reaches(now, 0j, math.inf)}
             for other in fleet.members[:4]:
                 peer, claim = roster.peers.get(other.robot.name), other.module.guard.claim
                 known = peer and peer.state and peer.state.session == other.module.roster.session
-                if known and claim and (reach := roster.reach(peer, now)).radius < math.inf:
+                if known and claim and (reach := reaches[peer.name]).radius < math.inf:
                     checked.append(claim.extent(reach.center) - reach.radius)
 
     document = campaign.draw(seed)[1] | {"pose_drift": 0}
