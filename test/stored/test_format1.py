@@ -1,0 +1,63 @@
+"""What users stored in format 1 still opens. Commit c1c3464 wrote format1/: never regenerate it."""
+
+import re
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+from dsa_ros.cli.main import main
+from dsa_ros.nodes.onboard.ledger import Ledger
+from dsa_ros.record.reader import read_run
+from dsa_ros.robot.world import digest
+from dsa_ros.scenario import load_scenario
+from dsa_ros.share import share_dir
+
+STORED = Path(__file__).resolve().with_name("format1")
+
+
+@pytest.fixture(autouse=True)
+def jazzy(monkeypatch):
+    monkeypatch.setenv("ROS_DISTRO", "jazzy")  # profiles depend on it
+
+
+def test_a_run_folder_opens_whole():
+    run = read_run(STORED / "fleet_run")
+    assert run.scenario == load_scenario(STORED / "fleet.yaml")
+    assert (run.killed, run.summary.min_distance) == (False, approx(0.782572))
+    assert run.positions[-1] == approx([-0.39399 + 0.0001556j, 0.3885819 + 0.0000909j])
+    assert run.events[-1] == (0.15, "dot", "BC", "conflict ahead: tb")
+
+
+@pytest.mark.parametrize(
+    ("name", "status", "shown"),
+    [("fleet_run", 1, "0.7826 m"), ("grid_run", 0, "+0.038"), ("bag.mcap", 0, "conflict ahead")],
+)
+def test_a_report_is_made(tmp_path, name, status, shown):
+    assert main(["report", str(STORED / name), "--out", str(tmp_path)]) == status
+    assert shown in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_certificates_verify(capsys):
+    assert main(["check", str(STORED / "grid.yaml")]) == 0
+    assert "2 inverters, all certificates verified" in capsys.readouterr().out
+
+
+def test_an_emergency_stop_stays_engaged():
+    assert Ledger.load(STORED / "tb.estop").engaged == {"tb"}
+
+
+def test_robots_of_both_versions_agree_on_one_fleet_file():
+    assert digest(load_scenario(STORED / "fleet.yaml")) == 1700056113871793862
+
+
+def test_messages_keep_their_fields_in_order():
+    stored = (STORED / "messages.txt").read_text().splitlines()
+    names = dict.fromkeys(line.split()[0] for line in stored)
+    fields = [
+        " ".join([name, *words])
+        for name in names
+        for line in (share_dir() / f"msg/{name}.msg").read_text(encoding="utf-8").splitlines()
+        if (words := re.sub("#.*", "", line).split())
+    ]
+    assert fields == stored
