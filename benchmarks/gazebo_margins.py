@@ -25,8 +25,8 @@ from numpy.typing import NDArray
 from dsa_ros.bringup.isolation import claim_domain, loopback_environment
 from dsa_ros.gazebo import TRUE_POSE_TOPIC
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.estop import write_ledger
-from dsa_ros.nodes.ledger import FLEET, Ledger
+from dsa_ros.nodes.onboard.estop import write_ledger
+from dsa_ros.nodes.onboard.ledger import FLEET, Ledger
 from dsa_ros.nodes.planar import read_pose, seconds
 from dsa_ros.scenario import RobotSpec, load_scenario
 

@@ -12,7 +12,8 @@ from typing import Any
 
 import yaml
 
-from dsa_ros.bringup.plan import Options, Plan, Process, make_plan
+from dsa_ros.bringup.options import Options
+from dsa_ros.bringup.plan import Plan, Process, make_plan
 from dsa_ros.bringup.supervisor import Supervisor
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady

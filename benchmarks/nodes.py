@@ -26,7 +26,7 @@ from nav_msgs.msg import Odometry
 
 from benchmarks.live import Live, live, ring
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.drivers import Inbox
+from dsa_ros.nodes.inbox import Inbox
 from dsa_ros.nodes.planar import set_stamp
 from dsa_ros.record import describe
 

@@ -23,7 +23,7 @@ PARTS = {
     "baseline": {"controllers", "safety", "scenario", "simplex"},
     "robot": {"errors", "baseline", "controllers", "safety", "scenario", "simplex"},
     "record": {"errors", "scenario"},
-    "sim": {"errors", "controllers", "plants", "record", "robot", "safety", "scenario"},
+    "sim": {"errors", "controllers", "plants", "record", "report", "robot", "safety", "scenario"},
     "margins": {"baseline", "safety", "scenario"},
     "report": COMMON | {"record", "safety", "scenario"},
     "microgrid": COMMON | {"record", "report", "scenario", "sim", "simplex"},
@@ -51,7 +51,6 @@ LIBRARIES = {  # beyond the standard library; a part that is not listed uses non
     "gazebo": {"yaml"},
     "nodes": ROS | {"tqdm"},
     "bringup": {"launch", "launch_ros", "tqdm"},
-    "cli": {"tqdm"},
 }
 
 

@@ -13,41 +13,18 @@ from typing import Literal
 
 from dsa_ros.bringup import isolation
 from dsa_ros.bringup.graph import chosen_domain
-from dsa_ros.controllers.loading import controller_class
-from dsa_ros.errors import InputError
-from dsa_ros.gazebo import prepare_gazebo, require_gazebo
-from dsa_ros.interfaces import require_ros
+from dsa_ros.bringup.options import Options, checked_scenario
+from dsa_ros.gazebo import prepare_gazebo
 from dsa_ros.record import new_run_folder
-from dsa_ros.scenario import Scenario, find_scenario, load_scenario, write_resolved
-from dsa_ros.scenario.document import read_document
-from dsa_ros.scenario.entry import suggest
+from dsa_ros.scenario import Scenario, write_resolved
 from dsa_ros.scenario.keys import MAX_DURATION
 from dsa_ros.scenario.model import Link
-from dsa_ros.simplex import qp
 
-BACKENDS = ("sim", "gazebo", "external")
-CONTROL = ("decision_module", "baseline_controller", "mux")
 SETTINGS = {
     "OMP_NUM_THREADS": "1",  # idle BLAS threads spin, and the problems are tiny
     "OPENBLAS_NUM_THREADS": "1",
     "PYTHONSAFEPATH": "1",  # `python -m` would import from the working folder first
 }
-
-
-@dataclass(frozen=True, slots=True)
-class Options:
-    """The arguments of `dsa run` and of the launch files."""
-
-    scenario: str
-    backend: str = "sim"
-    robot: str | None = None
-    policy: str | None = None
-    duration: float | None = None
-    seed: int = 0
-    out: Path | None = None
-    split: bool = False
-    gui: bool = False
-    use_sim_time: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +50,7 @@ class Plan:
 @contextlib.contextmanager
 def make_plan(options: Options) -> Iterator[Plan]:
     """Check everything, and say what to start. The plan's files and domain last until the exit."""
-    scenario = _checked_scenario(options)
+    scenario = checked_scenario(options)
     simulated = options.backend != "external"
     with contextlib.ExitStack() as held:
         environment = os.environ | SETTINGS
@@ -143,55 +120,11 @@ def _processes(
     for name in [options.robot] if options.robot else [robot.name for robot in scenario.robots]:
         own = [f"--robot={name}", f"--estop={estops / name}.estop"]
         own += ["--together"] if backend == "gazebo" else []
-        for nodes in _groups(options.split):
+        for nodes in options.node_groups:
             yield process(f"{name}.{nodes[0]}", nodes, *own)
-
-
-def _groups(split: bool) -> list[tuple[str, ...]]:
-    control = [(node,) for node in CONTROL] if split else [CONTROL]
-    return [("watchdog",), *control, ("advanced_controller",)]
 
 
 def _tied(command: list[str], signal: str) -> list[str]:
     """Have the kernel send `signal` when the starting process dies, even by SIGKILL."""
     setpriv = shutil.which("setpriv")
     return [setpriv, "--pdeathsig", signal, *command] if setpriv else command
-
-
-def _checked_scenario(options: Options) -> Scenario:
-    backend = options.backend
-    if backend not in BACKENDS:
-        raise InputError(f"unknown backend {backend!r}; {suggest(backend, BACKENDS)}")
-    scenario = load_scenario(
-        options.scenario, seed=options.seed, policy=options.policy, duration=options.duration
-    )
-    robots = {robot.name: robot for robot in scenario.robots}
-    if options.robot is not None:
-        if options.robot not in robots:
-            hint = suggest(options.robot, robots)
-            raise InputError(f"{scenario.name} has no robot {options.robot!r}; {hint}")
-        if backend != "external":
-            raise InputError("a simulated run starts every robot; for one, use backend external")
-    if options.use_sim_time and backend == "sim":
-        raise InputError("backend sim runs in real time; use_sim_time is for backend external")
-    if options.gui and backend != "gazebo":
-        raise InputError("only backend gazebo has a window")
-    most = (isolation.MAX_PROCESSES - 2) // len(_groups(options.split))
-    if backend != "external" and len(robots) > most:
-        raise InputError(
-            f"one machine's DDS has room for {most} robots, not {len(robots):,}; use `dsa sim`"
-        )
-    for robot in [robots[options.robot]] if options.robot else robots.values():
-        controller_class(robot.controller)
-        if robot.baseline != "avoid":
-            controller_class(robot.baseline)
-    qp.load(scenario.solver)
-    if backend == "gazebo":
-        require_gazebo(scenario)
-    require_ros()
-    # Real robots run until they are told to stop, unless someone has said for how long.
-    if backend == "external" and options.duration is None:
-        keys = read_document(find_scenario(options.scenario)).data
-        if isinstance(keys, dict) and "duration" not in keys:
-            return replace(scenario, duration=MAX_DURATION)
-    return scenario

@@ -19,8 +19,9 @@ from launch.actions import (
 )
 from launch_ros.actions import Node
 
+from dsa_ros.bringup.options import Options
 from dsa_ros.bringup.outcome import conclude
-from dsa_ros.bringup.plan import Options, Plan, Process, make_plan, node_command
+from dsa_ros.bringup.plan import Plan, Process, make_plan, node_command
 from dsa_ros.bringup.supervisor import RESPAWN_DELAY
 from dsa_ros.errors import InputError
 from dsa_ros.interfaces import require_ros

@@ -1,16 +1,6 @@
 """Validate a scenario, and explain in metres the margins that the guarantee needs."""
 
 import argparse
-from collections import defaultdict
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from dsa_ros.scenario import RobotSpec, Scenario
-
-_NAMED = 6  # robots of one kind
-_KINDS = 20
-_TYPICAL_DRIFT = 0.01  # only for an example
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,8 +8,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from dsa_ros.controllers.loading import controller_class
-    from dsa_ros.margins.cautions import cautions
+    from dsa_ros.controllers.loading import require_controllers
+    from dsa_ros.margins.explain import explain
     from dsa_ros.record.summary import subject
     from dsa_ros.scenario import is_microgrid, load_scenario
 
@@ -28,56 +18,6 @@ def run(args: argparse.Namespace) -> int:
 
         return check(args)
     scenario = load_scenario(args.scenario)
-    kinds: defaultdict[object, list[RobotSpec]] = defaultdict(list)
-    for robot in scenario.robots:
-        for name in {robot.controller, robot.baseline} - {"avoid"}:
-            controller_class(name)
-        kinds[robot.model, robot.limits, robot.driver.odom_rate, robot.pose_source].append(robot)
-
-    print(f"Valid ({subject(scenario)})")
-    for robots in list(kinds.values())[:_KINDS]:
-        print("", *_explain(robots, scenario), *_drift(robots, scenario), sep="\n")
-    if len(kinds) > _KINDS:
-        print(f"\n...and {len(kinds) - _KINDS:,} more kinds of robot")
-    if warnings := cautions(scenario):
-        print("", *(f"warning: {warning}" for warning in warnings), sep="\n")
+    require_controllers(scenario.robots)
+    print(f"Valid ({subject(scenario)})", *explain(scenario), sep="\n\n")
     return 0
-
-
-def _explain(robots: list["RobotSpec"], scenario: "Scenario") -> Iterator[str]:
-    from dsa_ros.margins.costs import margins
-
-    def row(what: str, setting: str, metres: float) -> str:
-        return f"    {what:<20}{setting:>11}{metres:9.3f} m"
-
-    limits, found = robots[0].limits, margins(robots[0], scenario)
-    more = f" and {len(robots) - _NAMED:,} more" if len(robots) > _NAMED else ""
-    names = ", ".join(robot.name for robot in robots[:_NAMED])
-    yield f"{robots[0].model}, radius {limits.radius:g} m: {names}{more}"
-    yield f"  Ground that it claims ahead of its body, at {limits.max_speed:g} m/s"
-    yield from (row(cost.cause, cost.setting, cost.metres) for cost in found.ahead)
-    yield row("in all", "", sum(cost.metres for cost in found.ahead))
-    yield "  Further room that others leave ahead of it, because its messages are old"
-    yield row("on this link", f"{found.message_age:.3g} s old", found.growth * found.message_age)
-    yield row("each added delay of", "0.1 s", found.growth * 0.2)
-    yield row("each silence of", "1 s", found.growth)
-    yield "  Narrowest gap between walls"
-    yield row("that it will pass", "about", found.usual_gap)
-    yield row("that the rule allows", "", found.least_gap)
-
-
-def _drift(robots: list["RobotSpec"], scenario: "Scenario") -> Iterator[str]:
-    from dsa_ros.margins.costs import route_length
-
-    limits = robots[0].limits
-    route = max(route_length(robot, scenario) for robot in robots)
-    if limits.pose_drift:
-        error = limits.pose_drift * route
-        yield f"  Odometry drift of {limits.pose_drift * 100:g} % adds to pose_error as it drives:"
-        yield f"    {error:.3f} m after {route:.1f} m, when gaps must be {2 * error:.3f} m wider."
-    elif limits.wheels and robots[0].pose_source == "odom":
-        example = (
-            f"{_TYPICAL_DRIFT * 100:g} % is {_TYPICAL_DRIFT * route:.3f} m after {route:.1f} m"
-        )
-        yield f"  Odometry drift is not covered: pose_drift is 0. On a real floor, {example}."
-        yield "    Set pose_drift, or take poses from motion capture or AMCL (pose_source)."

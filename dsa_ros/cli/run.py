@@ -25,8 +25,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from dsa_ros.bringup.options import Options
     from dsa_ros.bringup.outcome import conclude
-    from dsa_ros.bringup.plan import Options, make_plan
+    from dsa_ros.bringup.plan import make_plan
     from dsa_ros.bringup.supervisor import Supervisor
 
     options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})

@@ -1,6 +1,7 @@
 """Finding a controller by name, and asking it without trusting it."""
 
 import importlib
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from dsa_ros.controllers import hostile
@@ -46,6 +47,13 @@ def controller_class(name: str) -> type[Controller]:
     if not (isinstance(found, type) and issubclass(found, Controller)):
         raise InputError(f"controller {name!r} must subclass dsa_ros.controllers.Controller")
     return found
+
+
+def require_controllers(robots: Iterable[RobotSpec]) -> None:
+    """Name a class that cannot be loaded before anything is started or written."""
+    for name in {name for robot in robots for name in (robot.controller, robot.baseline)}:
+        if name != "avoid":
+            controller_class(name)
 
 
 def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controller:

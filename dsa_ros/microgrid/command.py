@@ -1,12 +1,9 @@
 """What `dsa sim` and `dsa check` do with a microgrid."""
 
 import argparse
-import csv
 import functools
-import shlex
 import statistics
 from collections.abc import Sequence
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +22,7 @@ from dsa_ros.microgrid.simulation import (
 )
 from dsa_ros.record import new_run_folder
 from dsa_ros.record.folder import PICTURE
-from dsa_ros.sim.sweep import sweep
+from dsa_ros.sim.sweep import replay_command, sweep, write_table
 from dsa_ros.simplex import qp
 
 _OVERRIDES = ("policy", "controller", "duration")
@@ -51,13 +48,11 @@ def simulate(args: argparse.Namespace) -> int:
     else:
         summaries = list(sweep(functools.partial(summarize_seed, microgrid, barriers), seeds))
         if folder:
-            _write_table(folder / "runs.csv", seeds, summaries)
+            write_table(folder, dict(zip(seeds, summaries, strict=True)))
     print(_describe(microgrid, summaries))
-    flags = [word for key, value in overrides.items() for word in (f"--{key}", str(value))]
     for seed, summary in zip(seeds, summaries, strict=True):
         if summary.exit_status:
-            replay = shlex.join(["dsa", "sim", args.scenario, *flags, "--seed", str(seed)])
-            print(f"{summary.verdict}. Replay: {replay}")
+            print(f"{summary.verdict}. Replay: {replay_command(args.scenario, seed, overrides)}")
     return max(summary.exit_status for summary in summaries)
 
 
@@ -126,11 +121,3 @@ def _describe(microgrid: Microgrid, summaries: list[MicrogridSummary]) -> str:
         f"  Infeasible steps {sum(s.infeasible_steps for s in summaries):,}\n"
         f"  Steps with h ≤ 0 {sum(s.unrecoverable_steps for s in summaries):,}"
     )
-
-
-def _write_table(path: Path, seeds: range, summaries: list[MicrogridSummary]) -> None:
-    rows = [{"seed": seed, **asdict(one)} for seed, one in zip(seeds, summaries, strict=True)]
-    with path.open("x", newline="") as file:
-        table = csv.DictWriter(file, list(rows[0]))
-        table.writeheader()
-        table.writerows(rows)

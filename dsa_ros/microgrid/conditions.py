@@ -66,7 +66,7 @@ def corner_conditions(
     states = {node: variables(microgrid)}
     h = barriers[node].polynomial(states[node])
     sets, cliques = [h], []
-    for place, other in enumerate(microgrid.grid.neighbors(node)):
+    for place, other in enumerate(microgrid.grid.neighbours(node)):
         first, second = 3 + 2 * place, 4 + 2 * place
         angle, _, voltage = variables(microgrid, (first, first, second))
         states[other] = [angle, Polynomial(), voltage]  # its frequency has no effect here

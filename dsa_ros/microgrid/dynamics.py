@@ -95,7 +95,7 @@ def taylor_rates(
     angle, _, voltage = states[node]
     nominal = grid.power(grid.voltage)[node]
     active, reactive = Polynomial.of(nominal.real), Polynomial.of(nominal.imag)
-    for other in (node, *grid.neighbors(node)):
+    for other in (node, *grid.neighbours(node)):
         other_angle, _, other_voltage = states.get(other, at_rest)
         here, there = grid.voltage[node], grid.voltage[other]
         flow = complex(here * (grid.admittance[node, other] * there).conjugate())

@@ -39,7 +39,7 @@ class Grid:
         """P_i + jQ_i = Σ_k v_i v_k (G_ik − jB_ik) exp(jθ_ik), the sum including k = i."""
         return voltage * (self.admittance @ voltage).conj()
 
-    def neighbors(self, node: int) -> list[int]:
+    def neighbours(self, node: int) -> list[int]:
         return [int(k) for k in np.flatnonzero(np.abs(self.admittance[node]) > 1e-12) if k != node]
 
 

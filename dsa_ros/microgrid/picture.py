@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from dsa_ros.microgrid.simulation import HEADER
-from dsa_ros.record.folder import SUMMARY, TRAJECTORY
+from dsa_ros.record.folder import MICROGRID_HEADER, SUMMARY, TRAJECTORY
 from dsa_ros.record.reader import Table, read_table
 from dsa_ros.report.picture import COLOURS, LABELS
 
@@ -18,7 +17,7 @@ _MOST_PANELS = 8
 
 def draw_run(folder: Path) -> Figure:
     """A panel for each node of a run folder; of a large network, the nodes that swing furthest."""
-    table = read_table(folder / TRAJECTORY, HEADER)
+    table = read_table(folder / TRAJECTORY, MICROGRID_HEADER)
     limits = json.loads((folder / SUMMARY).read_bytes())["voltage_limits"]
     nodes = sorted(np.argsort(-np.abs(table.values[..., 2]).max(axis=0))[:_MOST_PANELS])
     rows = (len(nodes) + 1) // 2

@@ -14,10 +14,9 @@ from dsa_ros.microgrid.controllers import CONTROLLERS
 from dsa_ros.microgrid.dynamics import Inverter, TrueModel
 from dsa_ros.microgrid.model import Microgrid, Step
 from dsa_ros.record import Summary
-from dsa_ros.record.folder import TRAJECTORY
+from dsa_ros.record.folder import MICROGRID_HEADER, TRAJECTORY
 from dsa_ros.simplex import Agent, Matrix, Vector
 
-HEADER = "t,node,theta,omega,v,mode"
 _COLLAPSE = 1e3  # p.u.; the model has long lost its meaning there, and would soon overflow
 
 
@@ -165,7 +164,7 @@ def summarize_seed(
 def write_run(folder: Path, microgrid: Microgrid, run: Run) -> None:
     with (folder / TRAJECTORY).open("x", encoding="utf-8", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(HEADER.split(","))
+        table.writerow(MICROGRID_HEADER.split(","))
         for period, frame in enumerate(zip(run.states, run.on_baseline, strict=True)):
             time = f"{period * microgrid.period:.6f}"
             for name, state, on_baseline in zip(microgrid.grid.names, *frame, strict=True):

@@ -43,25 +43,26 @@ def start_control(
     cleanup: contextlib.ExitStack,
 ) -> None:
     """The three nodes that may share a process, and then hand over by direct calls."""
-    from dsa_ros.nodes.estop import EmergencyStop
+    from dsa_ros.nodes.onboard.estop import EmergencyStop
 
     estop, mux, baseline = EmergencyStop(robot.name, args.estop), None, None
     if "mux" in args.nodes:
-        from dsa_ros.nodes.mux import MuxNode
+        from dsa_ros.nodes.onboard.mux import MuxNode
 
         mux = MuxNode(loop, scenario, robot, estop)
         cleanup.callback(mux.close)
     if "baseline_controller" in args.nodes:
-        from dsa_ros.nodes.baseline_controller import BaselineControllerNode
+        from dsa_ros.nodes.onboard.baseline_controller import BaselineControllerNode
 
         baseline = BaselineControllerNode(loop, scenario, robot)
     if "decision_module" in args.nodes:
-        from dsa_ros.nodes.decision_module import DecisionModuleNode
+        from dsa_ros.nodes.onboard.decision_module import DecisionModuleNode
+        from dsa_ros.nodes.onboard.journal import Journal
 
-        progress = args.scenario.with_name(f"{robot.name}.progress")
+        journal = Journal(args.scenario.with_name(f"{robot.name}.progress"))
         to_mux = mux.accept if mux else None
         module = DecisionModuleNode(
-            loop, scenario, robot, estop, progress, args.together, baseline, to_mux
+            loop, scenario, robot, estop, journal, args.together, baseline, to_mux
         )
         # After an exception the module is not to be trusted, and the mux alone stops the robot.
         cleanup.push(lambda failure, *_: None if failure else module.sign_off())
@@ -79,25 +80,25 @@ def start(args: argparse.Namespace, loop: "Loop", cleanup: contextlib.ExitStack)
     scenario = read_resolved(args.scenario)
     robots = {robot.name: robot for robot in scenario.robots}
     if "advanced_controller" in args.nodes:
-        from dsa_ros.nodes.advanced_controller import AdvancedControllerNode
+        from dsa_ros.nodes.onboard.advanced_controller import AdvancedControllerNode
 
         AdvancedControllerNode(loop, scenario, robots[args.robot])
     elif "watchdog" in args.nodes:
-        from dsa_ros.nodes.watchdog import WatchdogNode
+        from dsa_ros.nodes.onboard.watchdog import WatchdogNode
 
         cleanup.callback(WatchdogNode(loop, scenario, robots[args.robot]).close)
     elif args.robot:
         start_control(args, loop, scenario, robots[args.robot], cleanup)
     if "simulator" in args.nodes:
-        from dsa_ros.nodes.simulator import SimulatorNode
+        from dsa_ros.nodes.offboard.simulator import SimulatorNode
 
         SimulatorNode(loop, scenario)
     if "monitor" in args.nodes:
-        from dsa_ros.nodes.monitor import MonitorNode
+        from dsa_ros.nodes.offboard.monitor import MonitorNode
 
         cleanup.callback(MonitorNode(loop, scenario, args.backend, args.out, args.patience).close)
     if "markers" in args.nodes:
-        from dsa_ros.nodes.markers import MarkersNode
+        from dsa_ros.nodes.offboard.markers import MarkersNode
 
         MarkersNode(loop, scenario)
 

@@ -15,6 +15,10 @@ SUMMARY = "summary.json"  # written last, so a run that was killed has none
 NOTES = "notes.txt"  # optional: a line for each caveat that a report must show
 PICTURE = "run.png"
 PAGE = "report.html"
+RUNS = "runs.csv"  # all that a sweep writes
+
+FLEET_HEADER = "t,robot,x,y,vx,vy,mode"  # of the trajectory
+MICROGRID_HEADER = "t,node,theta,omega,v,mode"
 
 
 def new_run_folder(out: Path | None, name: str) -> Path:

@@ -42,7 +42,7 @@ class Arrivals:
     def _advance(self, robot: int, start: complex, end: complex) -> None:
         route = self._routes[robot]
         while route:
-            start = nearest_on_segment(route[-1], start, end)
+            start = nearest_on_segment(start, end, route[-1])
             if abs(start - route[-1]) > self._tolerance:
                 return
             route.pop()

@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
-from dsa_ros.record.folder import EVENTS, SCENARIO, TRAJECTORY, VIOLATIONS
+from dsa_ros.record.folder import EVENTS, FLEET_HEADER, SCENARIO, TRAJECTORY, VIOLATIONS
 from dsa_ros.record.recorder import Recorder
 from dsa_ros.record.summary import Summary, read_summary
-from dsa_ros.record.writer import TRAJECTORY_HEADER
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.scenario.stored import read_resolved
 
@@ -56,7 +55,7 @@ def read_run(folder: Path) -> Run:
     """Load a fleet's run folder. Raises `InputError` if it is none, or holds no whole frame."""
     scenario = read_resolved(folder / SCENARIO)
     names = [robot.name for robot in scenario.robots]
-    table = read_table(folder / TRAJECTORY, TRAJECTORY_HEADER, names)
+    table = read_table(folder / TRAJECTORY, FLEET_HEADER, names)
     states = table.values.view(np.complex128)
     positions, velocities = states[..., 0], states[..., 1]
     events = [

@@ -7,11 +7,10 @@ from typing import TextIO
 
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
-from dsa_ros.record.folder import EVENTS, SCENARIO, TRAJECTORY, VIOLATIONS
+from dsa_ros.record.folder import EVENTS, FLEET_HEADER, SCENARIO, TRAJECTORY, VIOLATIONS
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.scenario.stored import write_resolved
 
-TRAJECTORY_HEADER = "t,robot,x,y,vx,vy,mode"
 FORMULA = ("=", "+", "-", "@", "'")  # text that starts so gets a quote, or spreadsheets run it
 
 
@@ -19,7 +18,7 @@ class Writer:
     def __init__(self, scenario: Scenario, folder: Path) -> None:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            self._trajectory = _create(folder / TRAJECTORY, TRAJECTORY_HEADER)
+            self._trajectory = _create(folder / TRAJECTORY, FLEET_HEADER)
             self._events = _create(folder / EVENTS, "t,robot,mode,cause")
             self._violations = _create(folder / VIOLATIONS, "t,robot,other")
             write_resolved(scenario, folder / SCENARIO)

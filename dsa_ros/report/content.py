@@ -10,13 +10,12 @@ from numpy.typing import NDArray
 
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
-from dsa_ros.record.folder import NOTES, SUMMARY, TRAJECTORY
+from dsa_ros.record.folder import MICROGRID_HEADER, NOTES, SUMMARY, TRAJECTORY
 from dsa_ros.record.reader import MODES, Event, read_run, read_table
 from dsa_ros.record.summary import Summary, counted, figures, read_summary, share_figure, subject
 from dsa_ros.report.series import Floats, separation
 from dsa_ros.scenario.model import Circle, Scenario
 
-_MICROGRID_HEADER = "t,node,theta,omega,v,mode"
 _KILLED = (
     "This run was killed, or is still going. Its figures are worked out from the frames that it "
     "has written."
@@ -47,7 +46,7 @@ def read_content(folder: Path) -> Content:
             header = file.readline(100).strip()
     except OSError as error:
         raise InputError(f"{error.filename}: cannot read it: {error.strerror}") from None
-    return _microgrid(folder) if header == _MICROGRID_HEADER else _fleet(folder)
+    return _microgrid(folder) if header == MICROGRID_HEADER else _fleet(folder)
 
 
 def _fleet(folder: Path) -> Content:
@@ -76,7 +75,7 @@ def _fleet(folder: Path) -> Content:
 
 
 def _microgrid(folder: Path) -> Content:
-    table, summary = read_table(folder / TRAJECTORY, _MICROGRID_HEADER), read_summary(folder)
+    table, summary = read_table(folder / TRAJECTORY, MICROGRID_HEADER), read_summary(folder)
     if summary is None:
         raise InputError(f"{folder} has no {SUMMARY}, which holds the voltage limits; run it again")
     stored = json.loads((folder / SUMMARY).read_bytes())

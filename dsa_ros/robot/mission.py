@@ -11,6 +11,7 @@ class Mission:
         self._near = max(0.9 * tolerance - pose_error, 0.3 * tolerance)
         self._home = False
         self.visited = 0
+        self.ordered: complex | None = None  # the goal that has replaced the way-points
 
     @property
     def complete(self) -> bool:
@@ -18,7 +19,7 @@ class Mission:
 
     def go_to(self, goal: complex) -> None:
         """Replace what is left of the mission."""
-        self._waypoints, self.visited, self._home = [goal], 0, False
+        self._waypoints, self.ordered, self.visited, self._home = [goal], goal, 0, False
 
     def goal(self, position: complex) -> complex | None:
         """Where to go now. A robot that made way for another returns to its last way-point."""

@@ -1,30 +1,24 @@
-"""Whether starts can be recovered and way-points reached; and random starts that can."""
+"""Whether starts can be recovered and way-points reached."""
 
-import math
-import random
 from collections.abc import Sequence
 
-from dsa_ros.scenario import keys
 from dsa_ros.scenario.entry import Entry
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import (
-    Discs,
-    Wall,
+    Boundary,
     meeting_pairs,
     nearest_on_segment,
     segment_distance,
     walls_of,
 )
-from dsa_ros.scenario.robots import natural_yaw, place
 
 _ROUNDING = 1e-9  # m
-_ATTEMPTS = 2000  # for each random start
 
 
 def check_layout(scenario: Scenario, entries: Sequence[Entry]) -> None:
     """Raise at the first robot that starts, or is sent, where it cannot safely be."""
     robots, policy = scenario.robots, scenario.policy
-    sweeps = [_sweep(robot) for robot in robots]
+    sweeps = [swept_radius(robot) for robot in robots]
     for i, j in meeting_pairs([robot.start for robot in robots], sweeps):
         if (lack := -pair_room(robots[i], robots[j], policy)) > _ROUNDING:
             raise _at(entries[j], "start").error(
@@ -51,56 +45,19 @@ def pair_room(a: RobotSpec, b: RobotSpec, policy: str) -> float:
     return abs(offset) - radii
 
 
-def wall_room(robot: RobotSpec, wall: Wall, policy: str, enough: float = 0.0) -> float:
+def wall_room(robot: RobotSpec, wall: Boundary, policy: str, enough: float = 0.0) -> float:
     """As `pair_room`, from an obstacle or the fence. Exact up to `enough`."""
-    radius, sweep = robot.limits.radius, _sweep(robot)
+    radius, sweep = robot.limits.radius, swept_radius(robot)
     distance = wall.distance(robot.start, robot.start, sweep + enough)
     if distance >= sweep + enough:
         return distance - sweep
     if policy == "certified":
         return wall.distance(robot.start, _stop(robot)) - radius - _errors(robot)
     if policy == "paper" and distance > 0:
-        offsets = (nearest_on_segment(robot.start, *edge) - robot.start for edge in wall.edges)
+        offsets = (nearest_on_segment(*edge, robot.start) - robot.start for edge in wall.edges)
         room = min(_barrier_room(each, robot.velocity, robot.limits.max_accel) for each in offsets)
         return room - wall.thickness - radius
     return distance - radius
-
-
-def random_starts(entry: Entry, kind: RobotSpec, walls: list[Wall], seed: int) -> list[RobotSpec]:
-    """Uniform starts and velocities, each drawn again until every policy has room to recover it."""
-    given = entry.mapping(keys.RANDOM_STARTS, required=("count", "box"))
-    count, box = given["count"].integer(1, keys.MAX_ROBOTS), keys.points(given["box"])
-    if len(box) != 2:
-        raise given["box"].error("expected two opposite corners, such as [[-10, -10], [10, 10]]")
-    limits = kind.limits
-    speed = given["speed"].number(0, limits.max_speed) if "speed" in given else 0.0
-    fastest = min(math.sqrt(2) * speed, limits.max_speed)
-    room = 0.2 * limits.radius + 2 * fastest * limits.command_timeout
-    sweep = _sweep(place(kind, "", 0j, 0.0, fastest)) + room
-    uniform = random.Random(seed).uniform
-    robots: list[RobotSpec] = []
-    discs = Discs()
-    for index in range(count):
-        for _ in range(_ATTEMPTS):
-            start = complex(uniform(box[0].real, box[1].real), uniform(box[0].imag, box[1].imag))
-            velocity = complex(uniform(-speed, speed), uniform(-speed, speed))
-            robot = place(kind, f"r{index}", start, natural_yaw(limits, velocity), velocity)
-            near = [robots[other] for other in discs.meeting(start, sweep)]
-            if abs(velocity) <= limits.max_speed and _has_room(robot, near, walls, room):
-                break
-        else:
-            raise entry.error(f"only {index} of {count} robots found room; enlarge the box")
-        robots.append(robot)
-        discs.add(index, start, sweep)
-    return robots
-
-
-def _has_room(robot: RobotSpec, near: list[RobotSpec], walls: list[Wall], room: float) -> bool:
-    return all(
-        all(pair_room(robot, other, policy) >= room for other in near)
-        and all(wall_room(robot, wall, policy, room) >= room for wall in walls)
-        for policy in ("certified", "paper")
-    )
 
 
 def _stop(robot: RobotSpec) -> complex:
@@ -113,7 +70,7 @@ def _errors(robot: RobotSpec) -> float:
     return robot.limits.pose_error + robot.limits.tracking_error
 
 
-def _sweep(robot: RobotSpec) -> float:
+def swept_radius(robot: RobotSpec) -> float:
     """Two robots whose discs of this radius are apart are recoverable under every policy."""
     return robot.limits.radius + _errors(robot) + abs(_stop(robot) - robot.start)
 
@@ -124,7 +81,7 @@ def _barrier_room(offset: complex, velocity: complex, braking: float) -> float:
     return abs(offset) - closing**2 / (2 * braking)
 
 
-def _check_wall(scenario: Scenario, robot: RobotSpec, entry: Entry, wall: Wall) -> None:
+def _check_wall(scenario: Scenario, robot: RobotSpec, entry: Entry, wall: Boundary) -> None:
     side = f"{'outside' if wall.keeps_in else 'inside'} {wall.name}"
     if (lack := -wall_room(robot, wall, scenario.policy)) > _ROUNDING:
         problem = f"too close to {wall.name}; {_remedy(lack, robot)}"
@@ -135,14 +92,9 @@ def _check_wall(scenario: Scenario, robot: RobotSpec, entry: Entry, wall: Wall) 
     for index, point in enumerate(robot.waypoints):
         if wall.distance(point, point, needed) < needed:
             where = side if wall.forbids(point) else f"too close to {wall.name} to reach"
-            raise (
-                _at(entry, "waypoints")
-                .items()[index]
-                .error(
-                    f"{robot.name}'s way-point [{point.real:g}, {point.imag:g}] is {where}; "
-                    f"keep it {robot.limits.radius:g} m clear, the robot's radius"
-                )
-            )
+            problem = f"{robot.name}'s way-point [{point.real:g}, {point.imag:g}] is {where}"
+            remedy = f"keep it {robot.limits.radius:g} m clear, the robot's radius"
+            raise _at(entry, "waypoints").items()[index].error(f"{problem}; {remedy}")
 
 
 def _check_goals(robots: Sequence[RobotSpec], entries: Sequence[Entry]) -> None:

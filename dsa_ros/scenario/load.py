@@ -10,10 +10,11 @@ from dsa_ros.errors import InputError
 from dsa_ros.scenario import keys
 from dsa_ros.scenario.document import existing_file, read_document, read_text
 from dsa_ros.scenario.entry import Entry, suggest
-from dsa_ros.scenario.layout import check_layout, random_starts
+from dsa_ros.scenario.layout import check_layout
 from dsa_ros.scenario.model import Fault, Link, RobotSpec, Scenario
 from dsa_ros.scenario.plane import walls_of
 from dsa_ros.scenario.profiles import shipped
+from dsa_ros.scenario.random_starts import random_starts
 from dsa_ros.scenario.robots import RobotReader
 
 _OVERRIDES = keys.FLEET | keys.LINK | keys.SOFTWARE

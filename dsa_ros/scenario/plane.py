@@ -12,7 +12,7 @@ from dsa_ros.scenario.model import Circle, Polygon
 _AROUND = [(column, row) for column in (-1, 0, 1) for row in (-1, 0, 1)]
 
 
-def nearest_on_segment(point: complex, start: complex, end: complex) -> complex:
+def nearest_on_segment(start: complex, end: complex, point: complex) -> complex:
     if start == end:
         return start
     share = ((point - start) / (end - start)).real
@@ -22,14 +22,14 @@ def nearest_on_segment(point: complex, start: complex, end: complex) -> complex:
 def segment_distance(a: complex, b: complex, c: complex, d: complex) -> float:
     """The least distance between the segments ab and cd."""
     if a == b:
-        return abs(a - nearest_on_segment(a, c, d))
+        return abs(a - nearest_on_segment(c, d, a))
     if _side(a, b, c) * _side(a, b, d) < 0 and _side(c, d, a) * _side(c, d, b) < 0:
         return 0.0
     return min(
-        abs(a - nearest_on_segment(a, c, d)),
-        abs(b - nearest_on_segment(b, c, d)),
-        abs(c - nearest_on_segment(c, a, b)),
-        abs(d - nearest_on_segment(d, a, b)),
+        abs(a - nearest_on_segment(c, d, a)),
+        abs(b - nearest_on_segment(c, d, b)),
+        abs(c - nearest_on_segment(a, b, c)),
+        abs(d - nearest_on_segment(a, b, d)),
     )
 
 
@@ -79,7 +79,7 @@ def meeting_pairs(centers: list[complex], radii: list[float]) -> Iterator[tuple[
 
 
 @dataclass(frozen=True, slots=True)
-class Wall:
+class Boundary:
     """An obstacle or the fence, as segments with a thickness."""
 
     name: str
@@ -112,15 +112,15 @@ class Wall:
         return max(nearest - self.thickness, 0.0)
 
 
-def walls_of(fence: Polygon | None, obstacles: tuple[Circle | Polygon, ...]) -> list[Wall]:
+def walls_of(fence: Polygon | None, obstacles: tuple[Circle | Polygon, ...]) -> list[Boundary]:
     walls = [_wall(f"obstacles[{index}]", shape, False) for index, shape in enumerate(obstacles)]
     return [*walls, _wall("the fence", fence, True)] if fence else walls
 
 
-def _wall(name: str, shape: Circle | Polygon, keeps_in: bool) -> Wall:
+def _wall(name: str, shape: Circle | Polygon, keeps_in: bool) -> Boundary:
     if isinstance(shape, Circle):
         center = shape.center
-        return Wall(name, [(center, center)], shape.radius, False, center, shape.radius)
+        return Boundary(name, [(center, center)], shape.radius, False, center, shape.radius)
     center = sum(shape) / len(shape)
     extent = max(abs(corner - center) for corner in shape)
-    return Wall(name, edges(shape), 0.0, keeps_in, center, extent)
+    return Boundary(name, edges(shape), 0.0, keeps_in, center, extent)

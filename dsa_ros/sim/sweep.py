@@ -1,12 +1,19 @@
-"""Many runs, spread over the cores."""
+"""Many runs, spread over the cores, and what is kept of them."""
 
+import csv
+import dataclasses
 import multiprocessing
 import os
+import shlex
 import signal
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import TypeVar
 
 from tqdm import tqdm
+
+from dsa_ros.record import Summary
+from dsa_ros.record.folder import RUNS
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -20,3 +27,17 @@ def sweep(run: Callable[[Job], Result], jobs: Sequence[Job], label: str = "") ->
         yield from tqdm(
             pool.imap(run, jobs), label, len(jobs), leave=False, unit="run", disable=None
         )
+
+
+def write_table(folder: Path, results: Mapping[int, Summary]) -> None:
+    """A row for each seed."""
+    rows = [{"seed": seed, **dataclasses.asdict(summary)} for seed, summary in results.items()]
+    with (folder / RUNS).open("x", newline="") as file:
+        table = csv.DictWriter(file, list(rows[0]))
+        table.writeheader()
+        table.writerows(rows)
+
+
+def replay_command(source: str, seed: int, overrides: Mapping[str, object]) -> str:
+    flags = [word for key, value in overrides.items() for word in (f"--{key}", str(value))]
+    return shlex.join(["dsa", "sim", source, *flags, "--seed", str(seed)])

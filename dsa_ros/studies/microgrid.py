@@ -11,13 +11,12 @@ from dsa_ros.microgrid.certificate import certified_barriers
 from dsa_ros.microgrid.load import POLICIES, load_microgrid
 from dsa_ros.microgrid.picture import draw_voltage
 from dsa_ros.microgrid.simulation import (
-    HEADER,
     MicrogridSummary,
     simulate,
     summarize_seed,
     write_run,
 )
-from dsa_ros.record.folder import TRAJECTORY
+from dsa_ros.record.folder import MICROGRID_HEADER, TRAJECTORY
 from dsa_ros.record.reader import read_table
 from dsa_ros.sim.sweep import sweep
 from dsa_ros.studies.findings import Claim, Findings, common_measures, out_of, shipped, unsafe
@@ -36,7 +35,7 @@ def study(folder: Path, runs: int) -> Findings:
         stated[policy] = simulate(scenario, barriers)
         out.mkdir()
         write_run(out, scenario, stated[policy])
-        table = read_table(out / TRAJECTORY, HEADER)
+        table = read_table(out / TRAJECTORY, MICROGRID_HEADER)
         draw_voltage(axes, table, table.names.index(SHOWN), microgrid.voltage_limits)
         axes.set_title(f"Bus {SHOWN}, policy {policy}")
         run = functools.partial(summarize_seed, scenario, barriers)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from dsa_ros.bringup.plan import Options, make_plan
+from dsa_ros.bringup.options import Options
+from dsa_ros.bringup.plan import make_plan
 from dsa_ros.cli.main import main
 from dsa_ros.scenario.keys import MAX_DURATION
 

@@ -9,7 +9,8 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
-from dsa_ros.bringup.plan import Options, make_plan
+from dsa_ros.bringup.options import Options
+from dsa_ros.bringup.plan import make_plan
 from dsa_ros.gazebo.bridge import bridge_entries
 from dsa_ros.gazebo.releases import HARMONIC
 from dsa_ros.gazebo.world import write_world

@@ -26,7 +26,7 @@ def test_the_shipped_network_has_the_published_equilibrium(microgrid):
     power = [0.10996135 + 0.10275746j, 0.1 + 0.18361057j, 0.2 - 0.03625675j, 0.35 - 0.09438642j]
     assert grid.power(grid.voltage) == pytest.approx(power, abs=1e-6)
     assert np.angle(grid.voltage) == pytest.approx([0, -0.03118532, 0.05113837, 0.08395391], 1e-5)
-    assert [grid.neighbors(node) for node in range(4)] == [[1, 2], [0], [0, 3], [2]]
+    assert [grid.neighbours(node) for node in range(4)] == [[1, 2], [0], [0, 3], [2]]
 
 
 @pytest.fixture(scope="module")

@@ -51,7 +51,8 @@ class Lab:
 
     def start(self, scenario, without=(), **options):
         """Returns the plan. With `robot`, the test is that robot's driver."""
-        from dsa_ros.bringup.plan import Options, make_plan
+        from dsa_ros.bringup.options import Options
+        from dsa_ros.bringup.plan import make_plan
         from dsa_ros.bringup.supervisor import Supervisor
 
         if "robot" in options:

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from dsa_ros.nodes.cadence import Cadence
+from dsa_ros.nodes.onboard.cadence import Cadence
 
 PERIOD = 0.05
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from dsa_ros.nodes.ledger import FLEET, Ledger
+from dsa_ros.nodes.onboard.ledger import FLEET, Ledger
 
 SCENARIO = {
     "model": "turtlebot3_burger",

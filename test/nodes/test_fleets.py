@@ -51,6 +51,7 @@ def test_goal_sent_at_run_time_is_reached_even_after_a_crash(lab):
     robot, truth, goal = lab.robot("p"), lab.truth(), PoseStamped()
     goals = topics.GOAL.of("p").using(topics.reliable(1)).publisher(lab.node)
     robot.wait_for(mode="AC")
+    lab.wait(lambda: truth.frames and goals.get_subscription_count())
     goal.header.frame_id, goal.pose.position.x = "map", 5.0
     for _ in range(10):
         goals.publish(goal)

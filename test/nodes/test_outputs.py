@@ -107,7 +107,7 @@ def test_driver_times_out_as_the_real_one_does(lab, model, stamp_age, speeds):
     from geometry_msgs.msg import TwistStamped
 
     from dsa_ros.nodes import topics
-    from dsa_ros.nodes.drivers import Base
+    from dsa_ros.nodes.offboard.drivers import Base
     from dsa_ros.nodes.planar import set_stamp
     from dsa_ros.scenario import parse_scenario
 

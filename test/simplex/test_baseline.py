@@ -46,7 +46,7 @@ def test_full_braking_is_admissible_at_the_edge_of_the_recoverable_set(solver):
     assert complex(*u) == pytest.approx(5 * direction, abs=0.05)
 
 
-def test_an_agent_between_two_neighbors_misses_both_constraints_equally(solver):
+def test_an_agent_between_two_neighbours_misses_both_constraints_equally(solver):
     barriers = [LieDerivative(1.0, -3.0, (1.0, 0.0)), LieDerivative(1.0, -5.0, (-1.0, 0.0))]
     u, feasible = controller(solver).act(barriers)
     assert not feasible

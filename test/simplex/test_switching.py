@@ -26,7 +26,7 @@ def test_counts_unrecoverable_steps_and_switches_on_a_barrier_that_is_not_a_numb
     assert decision.unrecoverable_steps == 3
 
 
-def test_an_agent_whose_neighbors_have_left_returns_to_the_advanced_controller():
+def test_an_agent_whose_neighbours_have_left_returns_to_the_advanced_controller():
     _, decision = modes([0.1])
     assert not decision.update([])
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.estop import merge_into, write_ledger
-from dsa_ros.nodes.ledger import FLEET, Ledger
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.onboard.estop import merge_into, write_ledger
+from dsa_ros.nodes.onboard.ledger import FLEET, Ledger
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 
 

@@ -12,8 +12,8 @@ from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.onboard.reporter import OVERLOADED, explain
 from dsa_ros.nodes.planar import seconds
-from dsa_ros.nodes.reporter import OVERLOADED, explain
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 
 ODOMETRY, AMCL = "nav_msgs/msg/Odometry", "geometry_msgs/msg/PoseWithCovarianceStamped"

@@ -6,7 +6,7 @@ from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
-from dsa_ros.nodes.reporter import SILENCE
+from dsa_ros.nodes.onboard.reporter import SILENCE
 
 NOBODY = "No robot answered. Is ROS_DOMAIN_ID the same as the robots', and the network up?"
 

@@ -4,7 +4,7 @@ import math
 import shutil
 
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.reporter import SILENCE, explain
+from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 
 HEADINGS = ("robot", "mode", "x", "y", "margin", "limiting", "visited", "missed", "refused", "why")

@@ -11,8 +11,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.nodes.planar import set_pose
-from dsa_ros.nodes.reporter import SILENCE, explain
 from dsa_ros.scenario.model import Circle, RobotSpec, Scenario
 
 Colour = tuple[float, float, float]

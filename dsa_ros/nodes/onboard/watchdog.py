@@ -4,8 +4,8 @@ from dsa_msgs import msg
 from std_msgs.msg import Empty
 
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.drive import Drive
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.onboard.drive import Drive
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.mux import Watchdog
 from dsa_ros.scenario.model import RobotSpec, Scenario

@@ -7,9 +7,9 @@ from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
-from dsa_ros.nodes.progress import Progress
-from dsa_ros.nodes.reporter import SILENCE, explain
-from dsa_ros.nodes.witnesses import WITNESSES
+from dsa_ros.nodes.offboard.progress import Progress
+from dsa_ros.nodes.offboard.witnesses import WITNESSES
+from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.record import Recorder
 from dsa_ros.record.folder import NOTES
 from dsa_ros.safety.rule import Verdict

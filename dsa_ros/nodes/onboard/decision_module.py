@@ -4,21 +4,21 @@ import math
 import secrets
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Literal
 
 from dsa_msgs import msg
 
 from dsa_ros.baseline.interface import Advice, Baseline, Request
 from dsa_ros.nodes import topics, wire
-from dsa_ros.nodes.cadence import Cadence
-from dsa_ros.nodes.estop import EmergencyStop
-from dsa_ros.nodes.interlocks import Interlocks
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.orders import Orders
-from dsa_ros.nodes.poses import PoseInput
-from dsa_ros.nodes.reporter import Reporter
-from dsa_ros.nodes.terms import TermsExchange
+from dsa_ros.nodes.onboard.cadence import Cadence
+from dsa_ros.nodes.onboard.estop import EmergencyStop
+from dsa_ros.nodes.onboard.interlocks import Interlocks
+from dsa_ros.nodes.onboard.journal import Journal
+from dsa_ros.nodes.onboard.orders import Orders
+from dsa_ros.nodes.onboard.poses import PoseInput
+from dsa_ros.nodes.onboard.reporter import Reporter
+from dsa_ros.nodes.onboard.terms import TermsExchange
 from dsa_ros.robot import world
 from dsa_ros.robot.decision import DEADLINE, DecisionModule, Outcome, full_roster
 from dsa_ros.safety.mux import Decision
@@ -38,13 +38,13 @@ class DecisionModuleNode:
         scenario: Scenario,
         robot: RobotSpec,
         estop: EmergencyStop,
-        progress: Path,
+        journal: Journal,
         together: bool,
         baseline: Baseline | None,
         mux: Callable[[Decision, complex], None] | None,
     ) -> None:
         self._loop, self._scenario, self._robot, self._estop = loop, scenario, robot, estop
-        self._baseline, self._mux = baseline, mux
+        self._baseline, self._mux, self._journal = baseline, mux, journal
         self._node = node = loop.node("decision_module", robot.name)
         self._digest = world.digest(scenario)
         self._connected = False
@@ -65,8 +65,8 @@ class DecisionModuleNode:
         self._interlocks = Interlocks(loop, node, scenario, estop, together)
         self._terms = TermsExchange(loop, node, robot.name, world.terms(scenario))
         self._reporter = Reporter(loop, node, self._describe)
-        self._orders = Orders(loop, node, scenario, robot, progress, lambda: self._module)
-        self._orders.resume()
+        Orders(loop, node, scenario, robot, lambda: self._module)
+        journal.resume(self._module)
         loop.on_clock_reset.append(self._on_clock_reset)
 
     def sign_off(self) -> None:
@@ -91,9 +91,9 @@ class DecisionModuleNode:
         had_begun = self._tick > -math.inf
         self._new_session()
         if had_begun:
-            self._orders.forget()
+            self._save()
         else:
-            self._orders.resume()
+            self._journal.resume(self._module)
 
     # One tick, in the order in which it happens.
 
@@ -146,7 +146,7 @@ class DecisionModuleNode:
     def _finish(self, advice: Advice | None) -> None:
         self._awaiting, self._alarm.due = "", self._cadence.latest
         self._send(self._module.decide(advice))
-        self._orders.save()
+        self._save()
 
     def _send(self, outcome: Outcome) -> None:
         velocity = outcome.state.velocity if outcome.state else 0j
@@ -157,6 +157,12 @@ class DecisionModuleNode:
         if outcome.state is not None:
             self._states.publish(wire.write_state(outcome.state, len(self._estop.ledger.presses)))
         self._reporter.tick(outcome.mode, outcome.why)
+
+    def _save(self) -> None:
+        try:
+            self._journal.save(self._module)
+        except OSError as error:
+            self._node.get_logger().warning(f"a restart would begin the mission anew: {error}")
 
     # Between ticks.
 

@@ -6,8 +6,8 @@ from dsa_msgs import msg
 from rclpy.node import Node
 
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.estop import EmergencyStop
 from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.onboard.estop import EmergencyStop
 from dsa_ros.robot.decision import DecisionModule
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.scenario.plane import walls_of

@@ -9,8 +9,8 @@ from rclpy.node import Node
 from std_msgs.msg import Bool
 
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.ledger import FLEET, Ledger
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.onboard.ledger import FLEET, Ledger
 
 
 def write_ledger(ledger: Ledger, holder: str) -> msg.EmergencyStops:

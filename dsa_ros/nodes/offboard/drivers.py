@@ -4,7 +4,6 @@ import cmath
 import math
 import random
 import time
-from collections.abc import Iterator
 from typing import Any
 
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
@@ -13,6 +12,7 @@ from rclpy.node import Node
 from std_srvs.srv import Empty
 
 from dsa_ros.nodes import topics
+from dsa_ros.nodes.inbox import Inbox
 from dsa_ros.nodes.loop import Loop
 from dsa_ros.nodes.planar import seconds, set_pose, set_stamp, set_vector
 from dsa_ros.plants import make_plant
@@ -23,35 +23,6 @@ MOCAP_RATE = 100.0  # Hz
 MOCAP_NOISE = 0.0002  # m, and ten times as many rad
 AMCL_DISTANCE, AMCL_ANGLE = 0.25, 0.2  # of motion between two fixes
 ODOMETRY_SLIP = 0.8  # of `pose_drift`
-LONGEST_TRANSIT = 1.0  # s; a command that seems older comes from a machine with another clock
-
-
-class Inbox:
-    """A subscription that is read when its owner is ready, with the time each message was sent.
-
-    Its node must not be in an executor. A callback would not do: Humble gives it no such time.
-    """
-
-    def __init__(self, node: Node, topic: topics.Topic) -> None:
-        self._subscription = node.create_subscription(
-            topic.type, topic.name, lambda _: None, topic.qos
-        )
-        self._node = node
-
-    @property
-    def publishers(self) -> int:
-        return int(self._node.count_publishers(self._subscription.topic_name))
-
-    def take(self) -> Iterator[tuple[Any, float]]:
-        """Each message that has come, and its age."""
-        handle, kind = self._subscription.handle, self._subscription.msg_type
-        with handle:
-            while taken := handle.take_message(kind, False):
-                age = time.time() - taken[1]["source_timestamp"] / 1e9
-                yield taken[0], age if 0 < age < LONGEST_TRANSIT else 0.0
-
-    def close(self) -> None:
-        self._node.destroy_subscription(self._subscription)
 
 
 class Base:

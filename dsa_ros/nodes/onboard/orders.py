@@ -1,10 +1,7 @@
 """What an operator tells a robot at run time: where to go, and whom not to wait for."""
 
 import cmath
-import json
-import math
 from collections.abc import Callable
-from pathlib import Path
 
 from dsa_msgs import msg
 from geometry_msgs.msg import PoseStamped
@@ -19,56 +16,22 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import walls_of
 
 FARTHEST = 1e6  # m
-STRIDE = 0.25  # m
 
 
 class Orders:
-    """Also keeps the mission and the distance travelled in `path`, for after a respawn."""
-
     def __init__(
         self,
         loop: Loop,
         node: Node,
         scenario: Scenario,
         robot: RobotSpec,
-        path: Path,
         module: Callable[[], DecisionModule],
     ) -> None:
-        self._loop, self._log, self._robot, self._path = loop, node.get_logger(), robot, path
+        self._loop, self._log, self._robot = loop, node.get_logger(), robot
         self._module = module
         self._walls = walls_of(scenario.fence, scenario.obstacles)
-        self._goal: complex | None = None
-        self._saved: tuple[int, complex | None, float] = (0, None, 0.0)
         loop.subscribe(node, topics.GOAL, self._on_goal)
         loop.subscribe(node, topics.RETIRE, self._on_retire)
-
-    def resume(self) -> None:
-        try:
-            visited, goal, travelled = json.loads(self._path.read_bytes())
-        except (OSError, ValueError):
-            return
-        mission = self._module().mission
-        if goal is not None:
-            self._goal = complex(goal)
-            mission.go_to(self._goal)
-        mission.visited, self._module().poses.travelled = visited, travelled
-
-    def forget(self) -> None:
-        self._goal = None
-        self.save()
-
-    def save(self) -> None:
-        module = self._module()
-        # Rounded up, which errs on the safe side and saves a write on most ticks.
-        travelled = math.ceil(module.poses.travelled / STRIDE) * STRIDE
-        progress = (module.mission.visited, self._goal, travelled)
-        if progress != self._saved:
-            self._saved = progress
-            goal = None if self._goal is None else str(self._goal)
-            try:
-                self._path.write_text(json.dumps([module.mission.visited, goal, travelled]))
-            except OSError as error:
-                self._log.warning(f"a restart would begin the mission anew: {error}")
 
     def _on_goal(self, message: PoseStamped) -> None:
         robot, frame = self._robot, message.header.frame_id.strip("/")
@@ -83,7 +46,6 @@ class Orders:
             side = "outside" if wall.keeps_in else "inside"
             self._log.error(f"goal ignored: it is {side} {wall.name}")
         else:
-            self._goal = goal
             self._module().mission.go_to(goal)
 
     def _on_retire(self, order: msg.Retire) -> None:

@@ -3,9 +3,9 @@
 from dsa_msgs import msg
 
 from dsa_ros.nodes import topics, wire
-from dsa_ros.nodes.drive import Drive
-from dsa_ros.nodes.estop import EmergencyStop
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.onboard.drive import Drive
+from dsa_ros.nodes.onboard.estop import EmergencyStop
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.mux import Decision, Mux
 from dsa_ros.scenario.model import RobotSpec, Scenario

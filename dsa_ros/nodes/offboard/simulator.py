@@ -9,8 +9,9 @@ from collections.abc import Callable
 from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
-from dsa_ros.nodes.drivers import MOCAP_RATE, Base, Inbox
+from dsa_ros.nodes.inbox import Inbox
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.offboard.drivers import MOCAP_RATE, Base
 from dsa_ros.scenario.model import Scenario
 
 SAMPLES = 4  # of the true positions in each period
