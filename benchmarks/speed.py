@@ -80,7 +80,8 @@ def decision() -> None:
         median, p99 = np.percentile(ours, [50, 99])
         yardstick = statistics.median(theirs)
         print(
-            f"decision, {plant}: median {median / yardstick:.3f}, p99 {p99 / yardstick:.3f} "
+            f"decision, {plant}: median {median / yardstick:.3f}, p99 {p99 / yardstick:.3f}, "
+            f"mean {statistics.mean(ours) / yardstick:.3f} "
             f"({median * 1e6:.0f} µs against {yardstick * 1e6:.0f} µs; {len(ours)} decisions)"
         )
 

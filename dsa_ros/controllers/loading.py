@@ -67,16 +67,15 @@ def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controll
 def ask(controller: Controller, view: View) -> Answer:
     """The controller's proposal in plain numbers, or what went wrong."""
     try:
-        match controller.propose(view):
-            case Velocity(value):
-                return Answer(view.time, Velocity(complex(value)))
-            case Acceleration(value):
-                return Answer(view.time, Acceleration(complex(value)))
-            case Twist(speed, turn):
-                return Answer(view.time, Twist(float(speed), float(turn)))
-            case None:
-                return Answer(view.time, None, "gave no command")
-            case other:
-                return Answer(view.time, None, f"returned a {type(other).__name__}")
+        proposal: object = controller.propose(view)
+        if isinstance(proposal, Velocity):
+            return Answer(view.time, Velocity(complex(proposal.value)))
+        if isinstance(proposal, Acceleration):
+            return Answer(view.time, Acceleration(complex(proposal.value)))
+        if isinstance(proposal, Twist):
+            return Answer(view.time, Twist(float(proposal.speed), float(proposal.turn)))
+        if proposal is None:
+            return Answer(view.time, None, "gave no command")
+        return Answer(view.time, None, f"returned a {type(proposal).__name__}")
     except Exception as error:
         return Answer(view.time, None, f"raised {type(error).__name__}: {error}"[:200])

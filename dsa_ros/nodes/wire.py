@@ -20,18 +20,18 @@ FLOAT32 = 1e38
 
 
 def write_state(state: State, emergency_stops: int) -> msg.State:
-    (center, radius, course, course_time), lane = state.promise, clip(state.lane, FLOAT32)
+    promise, lane = state.promise, clip(state.lane, FLOAT32)
     return msg.State(
         name=state.name,
         session=state.session,
         terms=state.terms,
         stamp=state.stamp,
-        promise_x=center.real,
-        promise_y=center.imag,
-        promise_radius=radius,
-        course_vx=course.real,
-        course_vy=course.imag,
-        course_time=float(course_time),
+        promise_x=promise.center.real,
+        promise_y=promise.center.imag,
+        promise_radius=promise.radius,
+        course_vx=promise.course.real,
+        course_vy=promise.course.imag,
+        course_time=float(promise.course_time),
         parked=state.parked,
         signed_off=state.signed_off,
         waiting=state.waiting,

@@ -53,6 +53,7 @@ class DecisionModule:
         self._steering = Steering(robot.limits, scenario.period)
         self._rank = rank(robot)
         self._advice: Advice | None = None
+        self._signing_off = False
         # This tick's work so far.
         self._now = born
         self._view: View | None = None
@@ -124,11 +125,8 @@ class DecisionModule:
         """Stop for good, and tell the fleet, so that it need not wait for this robot."""
         self.halt = "shut down"
         self.observe(now)
-        self._park = True
-        outcome = self.decide(None)
-        if outcome.state is not None:
-            outcome.state.signed_off = outcome.state.parked
-        return outcome
+        self._park = self._signing_off = True
+        return self.decide(None)
 
     def _try(self, mode: Mode, command: Command) -> Verdict:
         """The only way for anything but STOP to be chosen."""
@@ -162,24 +160,26 @@ class DecisionModule:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
-        request = self._advice if self._advice and self._advice.rank else None
-        blind = bool(self.poses.fault(self._now))
+        velocity = 0j if self.poses.fault(self._now) else pose.velocity
+        lane, rank, asking = pose.position + self._heading_for, self._rank, False
+        if self._advice and self._advice.rank:
+            lane, rank, asking = self._advice.lane, self._advice.rank, True
         return State(
-            name=roster.name,
-            session=roster.session,
-            terms=roster.terms,
-            stamp=self._now,
-            promise=promise,
-            parked=guard.parked,
-            signed_off=False,
-            waiting=guard.waiting,
-            echoes=roster.echoes(),
-            position=pose.position,
-            velocity=0j if blind else pose.velocity,
-            lane=request.lane if request else pose.position + self._heading_for,
-            rank=request.rank if request else self._rank,
-            asking=request is not None,
-            spare=guard.spare,
+            roster.name,
+            roster.session,
+            roster.terms,
+            self._now,
+            promise,
+            guard.parked,
+            self._signing_off and guard.parked,
+            guard.waiting,
+            roster.echoes(),
+            pose.position,
+            velocity,
+            lane,
+            rank,
+            asking,
+            guard.spare,
         )
 
 

@@ -82,14 +82,13 @@ def _rover(
     fastest = forth if forth > -back else -back
     spin = (left if left > -right else -right) * wheels.wheel_separation  # m/s between the wheels
     turning = window + (fastest + spin / 2) / limits.max_accel
-    first, last = pose.yaw + right * turning, pose.yaw + left * turning
+    first, span = pose.yaw + right * turning, clamp((left - right) * turning, 0.0, math.tau)
     gain = _rover_gain(limits, fastest, spin, window)
     points = [pose.position]
-    for corner in _unit_arc(first, clamp(last - first, 0.0, math.tau)):
-        if forth:
-            points.append(pose.position + gain * forth * corner)
-        if back:
-            points.append(pose.position + gain * back * corner)
+    if forth:
+        points += _arc(pose.position, gain * forth, first, span)
+    if back:
+        points += _arc(pose.position, gain * back, first, span)
     return points
 
 
@@ -103,9 +102,13 @@ def _rover_gain(limits: Limits, fastest: float, spin: float, window: float) -> f
     return window + (fastest + spin) / (2 * limits.max_accel)
 
 
-def _unit_arc(start: float, span: float) -> list[complex]:
-    """Corners whose chords stay outside the unit circle, from angle `start` to `start + span`."""
+def _arc(center: complex, radius: float, start: float, span: float) -> list[complex]:
+    """Corners whose chords stay outside a circle, from angle `start` to `start + span`."""
     edges = math.ceil(span / ARC_STEP) or 1
     step = span / edges
-    radius = 1 / math.cos(step / 2)
-    return [cmath.rect(radius, start + corner * step) for corner in range(edges + 1)]
+    spoke = cmath.rect(radius / math.cos(step / 2), start)
+    corners, turn = [center + spoke], cmath.rect(1.0, step)
+    for _ in range(edges):
+        spoke *= turn
+        corners.append(center + spoke)
+    return corners

@@ -1,5 +1,6 @@
 """Discs, walls and convex hulls, and the distances between them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -89,6 +90,8 @@ class Hull:
 
     def nearest(self, point: complex) -> complex:
         """The point of the unpadded hull that is nearest to `point`."""
+        if (corner := self._nearest_corner(point)) is not None:
+            return corner
         edges = self._edges()
         if (
             len(edges) > 2
@@ -114,6 +117,18 @@ class Hull:
             if (distance := abs(point - origin)) > most:
                 furthest, most = point, distance
         return furthest
+
+    def _nearest_corner(self, point: complex) -> complex | None:
+        """None unless no point of the hull is nearer to `point`. It spares finding the edges."""
+        corner, least = self.points[0], math.inf
+        for other in self.points:
+            if (distance := abs(other - point)) < least:
+                corner, least = other, distance
+        towards = (point - corner).conjugate()
+        for other in self.points:
+            if not ((other - corner) * towards).real <= 0:
+                return None
+        return corner
 
     def _in_box(self, point: complex) -> bool:
         """After rounding, the edges of a hull that is only a line can enclose all of that line."""

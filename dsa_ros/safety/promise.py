@@ -6,7 +6,7 @@ last promise, at that message's age.
 """
 
 from collections import deque
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from dsa_ros.safety.geometry import Hull, clip
 from dsa_ros.safety.limits import Limits
@@ -19,7 +19,8 @@ def growth(limits: Limits) -> float:
     return CATCH_UP * limits.max_speed * (1 + limits.pose_drift)
 
 
-class Promise(NamedTuple):
+@dataclass(slots=True)
+class Promise:
     center: complex
     radius: float
     # For its first `course_time` seconds the disc trades some of its growth for a drift along
@@ -29,10 +30,9 @@ class Promise(NamedTuple):
 
     def at(self, age: float, rate: float) -> tuple[complex, float]:
         """Its centre and radius `age` seconds on. Each such disc holds all the earlier ones."""
-        center, radius, course, course_time = self
-        if age > course_time:
-            return center, radius + rate * age
-        return center + course * age, radius + (rate - abs(course)) * age
+        if age > self.course_time:
+            return self.center, self.radius + rate * age
+        return self.center + self.course * age, self.radius + (rate - abs(self.course)) * age
 
 
 class Pledges:
@@ -59,13 +59,13 @@ class Pledges:
 
     def renew(self, claim: Hull, wanted: Promise) -> Promise:
         """A promise as like `wanted` as can be, that holds `claim` and lies inside the old ones."""
-        center, radius, course, course_time = wanted
-        room = self.radius - radius
+        room = self.radius - wanted.radius
         if room >= 0:
-            center = self.center + clip(center - self.center, room)
-            if claim.inside(center, radius):
-                self.center, self.radius = center, radius
-        made = Promise(self.center, self.radius, clip(course, self._rate / 2), course_time)
+            center = self.center + clip(wanted.center - self.center, room)
+            if claim.inside(center, wanted.radius):
+                self.center, self.radius = center, wanted.radius
+        course = clip(wanted.course, self._rate / 2)
+        made = Promise(self.center, self.radius, course, wanted.course_time)
         if course:
             self._courses.append((self._now, made))
         return made

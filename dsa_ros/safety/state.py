@@ -36,7 +36,7 @@ class State:
     finite: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        center, radius, course, course_time = self.promise
-        numbers = self.stamp + radius + course_time + self.spare
-        vectors = center + course + self.position + self.velocity + self.lane
+        promise = self.promise
+        numbers = self.stamp + promise.radius + promise.course_time + self.spare
+        vectors = promise.center + promise.course + self.position + self.velocity + self.lane
         self.finite = cmath.isfinite(vectors + numbers)

@@ -49,8 +49,8 @@ def _influence(scenario: Scenario, member: Member) -> Disc:
     limits, position = member.robot.limits, member.plant.position
     claimed = longest_claim(limits, limits.hold + scenario.period) + 4 * limits.pose_error
     if member.state is not None and scenario.policy == "certified":
-        center, radius, _, _ = member.state.promise
-        claimed = max(claimed, abs(center - position) + radius)
+        promise = member.state.promise
+        claimed = max(claimed, abs(promise.center - position) + promise.radius)
     ahead = growth(limits) * (REGROUP + 2) * scenario.period
     return Disc(position, max(scenario.sensing_radius / 2, claimed + limits.radius) + ahead)
 

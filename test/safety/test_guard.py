@@ -97,7 +97,7 @@ def test_a_blind_robot_keeps_its_claim_and_its_promise_goes_on_growing(point):
     claim, promise = bench.guard.claim, bench.promise
     assert bench.guard.begin(bench.now + 1).cause == "stale pose"
     assert bench.guard.brake() == STOP
-    assert bench.guard.finish(park=False) == approx((promise.center, promise.radius + 1.05, 0, 0))
+    assert bench.guard.finish(park=False) == Promise(promise.center, approx(promise.radius + 1.05))
     assert bench.guard.claim is claim
 
 

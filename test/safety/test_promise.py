@@ -44,13 +44,14 @@ def test_pledges_grow_unless_parked(growing, radius):
 )
 def test_renewal(wanted, held, made):
     pledges = Pledges(1.0, 1.0, now=0.0, rate=1.0)
-    assert pledges.renew(spot(held), wanted)[:2] == approx(made)
+    promise = pledges.renew(spot(held), wanted)
+    assert (promise.center, promise.radius) == approx(made)
     assert (pledges.center, pledges.radius) == approx(made)
 
 
 def test_a_course_binds_for_its_time_and_is_at_most_half_the_growth():
     pledges = Pledges(0j, 1.0, now=3.0, rate=4.0)
-    assert pledges.renew(spot(0j), Promise(0j, 1.0, 9 + 0j, 0.5)) == (0, 1, 2, 0.5)
+    assert pledges.renew(spot(0j), Promise(0j, 1.0, 9 + 0j, 0.5)) == Promise(0, 1, 2, 0.5)
     pledges.advance(3.25, True)
     pledges.renew(spot(0j), Promise(0j, 9.0, 1e-9, 5.0))
     pledges.advance(3.5, True)

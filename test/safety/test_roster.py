@@ -112,7 +112,7 @@ REFUSED = {
     "non-finite": [
         state(math.inf),
         *[state(1.5, **{hint: math.nan}) for hint in ("position", "velocity", "lane", "spare")],
-        *[state(1.5, promise=Promise(2, 0)._replace(**{f: math.nan})) for f in Promise._fields],
+        *[state(1.5, promise=replace(Promise(2, 0), **{f: math.nan})) for f in Promise.__slots__],
     ],
     "impossible": [
         state(1.801),
@@ -142,7 +142,7 @@ def test_a_bad_state_is_counted_and_changes_nothing(met, reason, bad):
     [
         state(1.8),
         state(1.5, echo=1.6, heard=1.6),
-        state(1.5, promise=FAR._replace(center=FAR.center - 1e-4)),
+        state(1.5, promise=replace(FAR, center=FAR.center - 1e-4)),
         state(1.5, promise=Promise(2, 0.5, 0.5 * GROWTH, 1.0)),
     ],
 )
