@@ -112,7 +112,7 @@ class Avoid:
         if abs(preferred) < STILL or not horizon:
             return Plan(preferred, detour)
         angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
-        rank = 0 if angle else self._lanes.rank  # nobody gives way on a roundabout
+        rank = 0 if angle else self._lanes.rank
         turned = preferred * cmath.rect(1.0, angle)
         velocity = dodge(view, turned, horizon, rank, self._spacing, self._near_walls)
         return Plan(velocity, detour or bool(angle))

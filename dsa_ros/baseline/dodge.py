@@ -20,7 +20,8 @@ FAN_COST = (1 - FAN.real) + 0.2 * (1 - np.abs(FAN)) + 0.1 * np.maximum(FAN.imag,
 STEADINESS = 0.2  # cost of a change of velocity as large as the preferred one
 CAUTION = 2.0  # s; cost per unit of urgency
 SOFTENING = 0.3  # s; keeps the urgency finite on contact
-GLANCE = 0.7  # s that it looks ahead for a robot that has to give way
+GLANCE = 2.0  # s that it looks ahead for a robot that has to give way
+ROUNDABOUT_GLANCE = 1.4  # s; a longer one would take all the others there for threats
 BERTH = 0.3  # of the reach of a robot with right of way, left clear on top
 
 
@@ -41,7 +42,10 @@ def dodge(
     spacing: Spacing,
     walls: Sequence[Wall],
 ) -> complex:
-    """The candidate that best trades headway against how soon it would meet something."""
+    """The candidate that best trades headway against how soon it would meet something.
+
+    `rank` is 0 on a roundabout, where nobody gives way.
+    """
     cost = FAN_COST + STEADINESS * np.abs(FAN - view.pose.velocity / preferred)
     if threats := _threats(view, preferred, horizon, rank, spacing):
         cost += CAUTION * _urgency(threats)
@@ -59,7 +63,7 @@ def _threats(
 ) -> list[Threat]:
     """One with right of way is taken to head for its goal, which is steadier than its velocity."""
     here, speed, threats = view.pose.position, abs(preferred), []
-    glance = min(horizon, GLANCE)
+    glance = min(horizon, GLANCE if rank else ROUNDABOUT_GLANCE)
     for other in view.neighbours:
         passing, velocity, ahead = spacing.passing(other), other.velocity, glance
         if other.parked:
