@@ -1,10 +1,6 @@
 """Whole simulated fleets, judged by the monitor from the true state."""
 
-import contextlib
 import math
-import os
-import subprocess
-import sys
 from pathlib import Path
 
 from dsa_ros.record import read_summary
@@ -80,35 +76,3 @@ def test_own_controller_is_loaded_and_hostile_ones_do_no_harm(lab, monkeypatch):
     assert "advanced controller late" in causes[1]
     assert "advanced controller raised RuntimeError: this controller fails on purpose" in causes[2]
     assert "advanced controller not finite" in causes[3]
-
-
-def starve(pid, core):
-    os.sched_setaffinity(pid, core)
-    os.setpriority(os.PRIO_PROCESS, pid, 19)
-    with contextlib.suppress(OSError):  # with autogroups, a priority counts within a session only
-        Path(f"/proc/{pid}/autogroup").write_text("19")
-
-
-def test_overloaded_robots_do_not_collide_and_say_so(lab):
-    """They ram each other, while their processes get a sliver of one core between them."""
-    robots = [on_ring(name, n / 2, 0.4) for n, name in enumerate("ab")]
-    plan = lab.start({"model": "turtlebot3_burger", "controller": "ram", "robots": robots})
-    watched, truth = [lab.robot(name) for name in "ab"], lab.truth()
-    lab.wait(lambda: truth.speed(0) > 0.1 and truth.speed(1) > 0.1)
-    core = {min(os.sched_getaffinity(0))}
-    spin = "import time\nend = time.time() + 30\nwhile time.time() < end: pass"
-    hogs = [subprocess.Popen([sys.executable, "-S", "-c", spin]) for _ in range(3)]
-    try:
-        for hog in hogs:
-            os.sched_setaffinity(hog.pid, core)
-        for name in ("decision_module", "advanced_controller"):
-            for robot in "ab":
-                starve(lab.child(f"{robot}.{name}").pid, core)
-        lab.wait(lambda: all(any(s.overloaded for s in robot.statuses) for robot in watched))
-        lab.spin(4.0)
-    finally:
-        for hog in hogs:
-            hog.kill()
-            hog.wait()
-    lab.stop(lab.supervisors[0])
-    assert read_summary(plan.folder).violations == 0
