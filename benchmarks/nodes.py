@@ -125,6 +125,11 @@ def cpu_seconds(pid: int) -> float:
     return sum(int((thread / "schedstat").read_text().split()[0]) for thread in threads) / 1e9
 
 
+def stolen_seconds() -> float:
+    """On a virtual machine, time for which the host ran something else. It delays every wake-up."""
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+
+
 def resident_mb(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") / 1e6
 
@@ -190,7 +195,10 @@ def main() -> None:
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trial", choices=trials)
-    trials[parser.parse_args().trial]()
+    trial, stolen, start = trials[parser.parse_args().trial], stolen_seconds(), time.monotonic()
+    trial()
+    share = (stolen_seconds() - stolen) / (time.monotonic() - start) / (os.cpu_count() or 1)
+    print(f"The hypervisor withheld {share:.1%} of the processors' time.")
 
 
 if __name__ == "__main__":
