@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from dsa_ros.baseline.beat import BEAT, Beat
 from dsa_ros.baseline.course import Course
-from dsa_ros.baseline.dodge import dodge
+from dsa_ros.baseline.dodge import dangers, dodge
 from dsa_ros.baseline.headway import Headway
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.baseline.lanes import Lanes
@@ -114,7 +114,10 @@ class Avoid:
         angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
         rank = 0 if angle else self._lanes.rank
         turned = preferred * cmath.rect(1.0, angle)
-        velocity = dodge(view, turned, horizon, rank, self._spacing, self._near_walls)
+        danger = dangers(view, turned, horizon, rank, self._spacing, self._near_walls)
+        # Dodging favours the present velocity, and so would never quite regain a course.
+        free = self._by_hand and not danger[0]
+        velocity = turned if free else dodge(turned, view.pose.velocity, danger)
         return Plan(velocity, detour or bool(angle))
 
     def _drive(self, view: View, plan: Plan) -> Advice:

@@ -34,28 +34,33 @@ class Threat(NamedTuple):
     horizon: float  # s
 
 
-def dodge(
+def dodge(preferred: complex, velocity: complex, danger: Lengths) -> complex:
+    """The candidate that best trades headway and steadiness against its danger."""
+    cost = FAN_COST + STEADINESS * np.abs(FAN - velocity / preferred) + CAUTION * danger
+    return preferred * complex(FAN[cost.argmin()])
+
+
+def dangers(
     view: View,
     preferred: complex,
     horizon: float,
     rank: int,
     spacing: Spacing,
     walls: Sequence[Wall],
-) -> complex:
-    """The candidate that best trades headway against how soon it would meet something.
+) -> Lengths:
+    """For each candidate, how soon it would meet something; 0 if not. The first is `preferred`.
 
     `rank` is 0 on a roundabout, where nobody gives way.
     """
-    cost = FAN_COST + STEADINESS * np.abs(FAN - view.pose.velocity / preferred)
-    if threats := _threats(view, preferred, horizon, rank, spacing):
-        cost += CAUTION * _urgency(threats)
+    threats = _threats(view, preferred, horizon, rank, spacing)
+    danger = _urgency(threats) if threats else np.zeros(len(FAN))
     if walls:
         here, obstacles = view.pose.position, Obstacles(walls)
         obstacles.radius += spacing.least
         obstacles.spare(np.array([here]))
         ahead = here + preferred * FAN * min(horizon, 2 * spacing.stopping_time)
-        cost += CAUTION * ~obstacles.visible(here, ahead)
-    return preferred * complex(FAN[cost.argmin()])
+        danger += ~obstacles.visible(here, ahead)
+    return danger
 
 
 def _threats(

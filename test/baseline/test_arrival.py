@@ -73,11 +73,11 @@ def test_rovers_that_are_driven_straight_at_each_other_pass_and_hold_their_cours
         {"name": f"r{k}", "start": [p.real, p.imag, cmath.phase(-p * speed)]}
         for k, p in enumerate(places)
     ]
-    document = {"model": "turtlebot3_burger", "controller": "external", "duration": 16}
-    plants = []
+    document = {"model": "turtlebot3_burger", "controller": "external", "duration": 18}
+    members = []
 
     def drive(fleet):
-        plants[:] = [member.plant for member in fleet.members]
+        members[:] = fleet.members
         for member in fleet.members:
             member.controller.receive(Twist(speed, 0.0), member.clock.read(fleet.time))
 
@@ -85,6 +85,7 @@ def test_rovers_that_are_driven_straight_at_each_other_pass_and_hold_their_cours
         parse_scenario(document | {"robots": robots}, policy="off"), watch=drive
     ).violations
     assert not simulate(parse_scenario(document | {"robots": robots}), watch=drive).violations
-    for start, plant in zip(places, plants, strict=True):
-        assert (plant.position / start).real < -0.5
-        assert abs(cmath.phase(-plant.velocity / start)) < 0.25
+    for start, member in zip(places, members, strict=True):
+        assert (member.plant.position / start).real < -0.5
+        assert abs(cmath.phase(-member.plant.velocity / start)) < 0.06
+        assert member.mode == "AC"
