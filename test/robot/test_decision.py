@@ -11,6 +11,7 @@ from dsa_ros.robot.world import digest
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario import parse_scenario
+from dsa_ros.sim import simulate
 
 LONE = {"model": "turtlebot3_burger", "robots": [{"name": "a", "start": [0, 0]}]}
 WALL = {"obstacles": [{"center": [0.28, 0], "radius": 0.1}]}
@@ -114,3 +115,19 @@ def test_the_digest_covers_what_safety_depends_on_and_no_more():
 
     assert all(map(changes, ({"lag": 0.2}, WALL, {"policy": "off"}, {"max_turn_rate": 1})))
     assert not any(map(changes, ({"controller": "external"}, {"duration": 5})))
+
+
+def test_a_robot_inside_a_silent_one_s_reach_names_it_whatever_else_is_ahead():
+    robots = [
+        {"name": "a", "start": [0, 0], "waypoints": [[-3, 0]], "max_speed": 0.05},
+        {"name": "b", "start": [0.5, 0]},
+    ]
+    faults = [{"kind": "mute", "robots": ["b"], "start": 0.5}]
+    ahead = {"obstacles": [{"center": [-0.5, 0], "radius": 0.2}], "duration": 8}
+    whys = []
+    simulate(
+        parse_scenario({"robots": robots, "faults": faults, **ahead}),
+        watch=lambda fleet: whys.append((fleet.members[0].mode, fleet.members[0].why)),
+    )
+    inside = {str(why) for mode, why in whys if mode == "BC" and why.margin < 0}
+    assert inside == {"too near a robot: b"}

@@ -21,6 +21,7 @@ STREAMS = {ODOMETRY: Odometry, "geometry_msgs/msg/PoseStamped": PoseStamped}
 TWISTS = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
 LISTEN = 3.0  # s to the robots' pose topics
 BLIND = ("no pose yet", "stale pose")
+WAITING = ("not heard from", "too near a robot")  # the second, once a silent one's reach has grown
 CLOCK_GAP = 2.0  # s between two stamps that should be on one clock
 
 FIXES = {  # by the start of a stopped robot's cause
@@ -70,7 +71,7 @@ class Doctor:
 
     def faults(self, roster: Collection[str]) -> Iterator[Fault]:
         live = self._survey.live()
-        awaited = {status.limiting for status in live.values() if status.cause == "not heard from"}
+        awaited = {status.limiting for status in live.values() if status.cause in WAITING}
         retired = [set(status.retired) for status in live.values()]
         for name in sorted({*roster, *awaited, *self._survey.statuses} - set(live)):
             if not (retired and all(name in names for names in retired)):
