@@ -155,8 +155,8 @@ def test_run_folders(tmp_path):
 def test_public_names():
     for module, row in named("Python").items():
         assert all(hasattr(importlib.import_module(module), name) for name in code(row[1]))
-    controllers = importlib.import_module("dsa_ros.controllers").__all__
-    assert set(code(named("Python")["dsa_ros.controllers"][1])) == set(controllers)
+    for module in ("dsa_ros.controllers", "dsa_ros.simplex"):
+        assert set(code(named("Python")[module][1])) == set(importlib.import_module(module).__all__)
 
 
 def test_the_examples_work(tmp_path):
