@@ -9,7 +9,7 @@ from pytest import approx
 from dsa_ros.plants import make_plant
 from dsa_ros.safety.claims import claim, longest_claim
 from dsa_ros.safety.command import STOP, Command, drivable
-from dsa_ros.safety.geometry import clip
+from dsa_ros.safety.geometry import Hull, clip
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec
 
@@ -33,6 +33,11 @@ def test_lemma_1(point, speed, fastest):
     assert offsets(hull) == approx([x + push * a for x in (0, coast * speed) for a in (-1j, 0, 2j)])
 
 
+def test_a_point_mass_that_only_brakes_gains_no_speed(point):
+    hull = claim(point, Pose(0, 0j, 0.4 + 0j), 0, [STOP], 0.2)
+    assert hull.extent(0j) == approx(0.4 * (0.2 + 0.1))
+
+
 def test_lemma_2_going_straight_both_ways(rover):
     hull = claim(rover, Pose(0, HERE, -0.4 + 0j), 0, [Command(0j, 0.8)], 0.2)
     assert offsets(hull) == approx([-0.16, -0.16, 0, 0.32, 0.32])
@@ -45,6 +50,16 @@ def test_lemma_2_turning_both_ways(rover):
     step = 1.5 * turning / 2
     corners = [cmath.rect(travel / math.cos(step / 2), 1 - turning + k * step) for k in range(3)]
     assert [origin, *arc] == approx([HERE, *[HERE + corner for corner in corners]])
+
+
+@pytest.mark.parametrize(("gear", "side"), [(1, -1), (-1, 1), (-1, -1)])
+def test_a_rover_s_claim_is_as_large_in_reverse_and_to_either_side(rover, gear, side):
+    def points(gear, side):
+        commands = [Command(0j, 0.8 * gear, 2 * side), Command(0j, -0.3 * gear, -0.5 * side)]
+        return claim(rover, Pose(0, 0j, 0j), 0, commands, 0.2).points
+
+    mirrored = [complex(gear * p.real, gear * side * p.imag) for p in points(gear, side)]
+    assert offsets(Hull(mirrored, 0)) == approx(offsets(Hull(points(1, 1), 0)))
 
 
 def test_turning_on_the_spot_claims_no_ground(rover):

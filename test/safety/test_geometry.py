@@ -71,3 +71,7 @@ def test_a_hull_is_as_far_away_as_its_best_separating_line():
 def test_the_box_that_backs_up_the_edges_is_closed_and_binds_both_ways():
     assert all(map(SQUARE._in_box, (0j, 2 + 2j)))
     assert not any(map(SQUARE._in_box, (1 + 3j, 3 + 1j)))
+
+
+def test_the_short_cut_answers_only_beyond_a_corner():
+    assert [SQUARE._nearest_corner(p) for p in (3 + 2j, 3 + 1.9j, 1 + 1.5j)] == [2 + 2j, None, None]

@@ -105,6 +105,13 @@ def test_only_reaches_that_cannot_touch_are_left_out(met, point, parked, edge):
         assert "".join(reach.name for reach in met.reaches(2.0, center, 1.0)) == names
 
 
+def test_a_robot_without_a_reach_hides_no_other(met, point):
+    met.enrol("c", point)
+    met.hear(state(1.5, name="c", session=2), 1.6)
+    met.retire("b", None, 4.0)
+    assert [reach.name for reach in met.reaches(4.0, *EVERYWHERE)] == ["c"]
+
+
 FAR = Promise(2 + 0.5 + 0.2 * GROWTH + 1e-4, 0.0)
 REFUSED = {
     "foreign": [state(1.5, name="stranger")],
