@@ -1,15 +1,14 @@
 """The plain rclpy nodes, on the default executor, that benchmarks.nodes compares with."""
 
-import contextlib
 import sys
 
 import rclpy
 from dsa_msgs.msg import State
 from geometry_msgs.msg import AccelStamped, Twist
 from nav_msgs.msg import Odometry
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
 
 LOSSY = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -42,8 +41,8 @@ def listener(node: Node) -> None:
 
 
 if __name__ == "__main__":
-    rclpy.init(args=["bare", "--ros-args", "--disable-external-lib-logs"])
+    arguments = ["bare", "--ros-args", "--disable-external-lib-logs"]
+    rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)  # SIGTERM ends it
     bare = Node(sys.argv[1])
     {"outer": outer, "inner": inner, "listener": listener}[sys.argv[1]](bare)
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
-        rclpy.spin(bare)
+    rclpy.spin(bare)
