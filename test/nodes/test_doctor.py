@@ -30,7 +30,7 @@ def findings(shared_lab):
     topics.Topic("/clock", Clock, topics.reliable(1)).publisher(lab.node)
     a, b = lab.robot("a"), lab.robot("b")
     lab.wait(lambda: a.cause == "no pose yet" and len({s.session for s in b.statuses}) == 2)
-    status, output = lab.dsa("doctor", lab.write(SCENARIO), "--wait", 4)
+    status, output = lab.dsa("doctor", lab.write(SCENARIO))
     assert status == 1
     lines = output.splitlines()
     return list(zip(lines[::2], lines[1::2], strict=True))

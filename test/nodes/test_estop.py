@@ -24,7 +24,7 @@ def test_stop_latches_through_late_joins_and_restarts_until_it_is_released(lab):
     lab.start(SCENARIO, robot="a")
     a.wait_for(cause="not heard from", limiting="b")
 
-    status, output = lab.dsa("estop", "--wait", 4)
+    status, output = lab.dsa("estop")
     assert (status, "Confirmed by: a\nNOT confirmed" in output) == (1, True)
     lab.start(SCENARIO, robot="b")  # after the command has exited
     b.wait_for(cause="emergency stop", connected=True, emergency_stops=[FLEET])

@@ -70,7 +70,7 @@ def test_bad_states_are_reported_and_free_nobody_but_an_operator_does(lab, fleet
     lab.wait(lambda: "duplicate name" in reports[-1].status[0].message)
     assert {command.linear.x for command in a.driver.commands} == {0.0}
 
-    assert lab.dsa("retire", "b", "--at", 0, 0.8, "--wait", 3)[0] == 0
+    assert lab.dsa("retire", "b", "--at", 0, 0.8) == (0, "b is retired by: a\n")
     a.wait_for(mode="AC", retired=["b"])
 
 
