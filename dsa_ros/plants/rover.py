@@ -5,7 +5,7 @@ import math
 
 from dsa_ros.plants.base import Plant
 from dsa_ros.safety.command import STOP, Command
-from dsa_ros.safety.geometry import dot
+from dsa_ros.safety.geometry import clamp, dot
 from dsa_ros.safety.limits import Wheels
 from dsa_ros.scenario.model import RobotSpec
 
@@ -29,14 +29,14 @@ class Rover(Plant):
         wheels, top = self._wheels, self.limits.max_speed
         if command.stop or not command.finite():
             return 0.0, 0.0
-        speed = self._truncate(min(max(command.speed, -top if wheels.reverses else 0.0), top))
-        turn = self._truncate(_clamp(command.turn, wheels.max_turn_rate))
+        speed = self._truncate(clamp(command.speed, -top if wheels.reverses else 0.0, top))
+        turn = self._truncate(clamp(command.turn, -wheels.max_turn_rate, wheels.max_turn_rate))
         half = turn * wheels.wheel_separation / 2
         left, right, limit = speed - half, speed + half, wheels.max_wheel_speed
         if self._keeps_curvature:
             scale = limit / max(abs(left), abs(right), limit)
             return left * scale, right * scale
-        return _clamp(left, limit), _clamp(right, limit)
+        return clamp(left, -limit, limit), clamp(right, -limit, limit)
 
     def _truncate(self, value: float) -> float:
         step = self._wheels.resolution
@@ -64,13 +64,9 @@ class Rover(Plant):
         gap, accel, tau = target - speed, self.limits.max_accel, self._time_constant
         if abs(gap) < STICTION:
             return target, target * dt
-        ramp = min(max(abs(gap) / accel - tau, 0.0), dt)
+        ramp = clamp(abs(gap) / accel - tau, 0.0, dt)
         ramped = speed + math.copysign(accel * ramp, gap)
         rest, gap = dt - ramp, target - ramped
         closed = -math.expm1(-rest / tau) if tau else float(rest > 0)
         travel = (speed + ramped) / 2 * ramp + target * rest - gap * tau * closed
         return ramped + gap * closed, travel
-
-
-def _clamp(value: float, limit: float) -> float:
-    return min(max(value, -limit), limit)
