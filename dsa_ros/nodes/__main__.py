@@ -62,7 +62,15 @@ def start_control(
         journal = Journal(args.scenario.with_name(f"{robot.name}.progress"))
         to_mux = mux.accept if mux else None
         module = DecisionModuleNode(
-            loop, scenario, robot, estop, journal, args.together, baseline, to_mux
+            loop,
+            scenario,
+            robot,
+            estop,
+            journal,
+            args.estop.parent,
+            args.together,
+            baseline,
+            to_mux,
         )
         # After an exception the module is not to be trusted, and the mux alone stops the robot.
         cleanup.push(lambda failure, *_: None if failure else module.sign_off())

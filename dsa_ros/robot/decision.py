@@ -14,13 +14,14 @@ from dsa_ros.baseline.lanes import rank
 from dsa_ros.controllers.interface import View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
+from dsa_ros.robot.localiser import Localiser
 from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.neighbours import neighbours
-from dsa_ros.robot.policies import RESTING, make_guard, make_switch
+from dsa_ros.robot.policies import make_guard
+from dsa_ros.robot.switches import RESTING, make_switch
 from dsa_ros.safety.command import STOP, Command
 from dsa_ros.safety.guard import PARKED
 from dsa_ros.safety.mux import Decision
-from dsa_ros.safety.pose import PoseGate
 from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
@@ -41,10 +42,18 @@ class Outcome(NamedTuple):
 
 
 class DecisionModule:
-    def __init__(self, scenario: Scenario, robot: RobotSpec, roster: Roster, born: float) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        robot: RobotSpec,
+        roster: Roster,
+        born: float,
+        sim_time: bool = False,
+    ) -> None:
         self._scenario, self._robot = scenario, robot
         self.roster = roster
-        self.poses = PoseGate(robot.limits)
+        self.localiser = Localiser(scenario, robot, sim_time)
+        self.poses = self.localiser.gate
         self.mission = Mission(robot.waypoints, scenario.goal_tolerance, robot.limits.pose_error)
         self.guard = make_guard(scenario, robot, self.poses, roster, born)
         self.halt = ""  # while set, the robot stops, and gives this as the cause
@@ -110,6 +119,7 @@ class DecisionModule:
         mode, command = self._choice
         if command.stop:
             command = self.guard.brake()
+        self.localiser.commanded(command, self._now)
         self._view = self._request = None  # so that nothing that comes late can reopen the tick
         if self._why is not RESTING:  # its request for a lane stands while it rests
             self._advice = advice

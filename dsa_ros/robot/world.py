@@ -1,26 +1,10 @@
-"""What the safety rule needs from a scenario: its walls, and the terms that all robots share."""
+"""The terms of a scenario that all robots have to share."""
 
 import hashlib
 import json
 from dataclasses import asdict
 
-from dsa_ros.safety.geometry import Wall
-from dsa_ros.scenario.model import Circle, Polygon, Scenario
-
-
-def walls(scenario: Scenario) -> list[Wall]:
-    found = _edges("fence", scenario.fence or ())
-    for number, obstacle in enumerate(scenario.obstacles):
-        name = f"obstacles[{number}]"
-        if isinstance(obstacle, Circle):
-            found.append(Wall(name, obstacle.center, obstacle.center, obstacle.radius))
-        else:
-            found += _edges(name, obstacle)
-    return found
-
-
-def _edges(name: str, corners: Polygon) -> list[Wall]:
-    return [Wall(name, a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
+from dsa_ros.scenario.model import Scenario
 
 
 def terms(scenario: Scenario) -> dict[str, str]:

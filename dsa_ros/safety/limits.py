@@ -30,6 +30,8 @@ class Limits:
     pose_drift: float = 0.0  # m of further pose error per m travelled
     tracking_error: float = 0.0  # m that the true path may stray from the modelled one
     wheels: Wheels | None = None  # None for a point mass
+    heading_error: float = 0.0  # rad between the measured heading and the true one
+    heading_drift: float = 0.0  # rad of further heading error per m travelled on odometry alone
 
     @property
     def pose_noise(self) -> float:

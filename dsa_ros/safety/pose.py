@@ -41,6 +41,10 @@ class PoseGate:
     def error(self) -> float:
         return self._limits.pose_error + self._limits.pose_drift * self.travelled
 
+    @property
+    def heading_error(self) -> float:
+        return self._limits.heading_error + self._limits.heading_drift * self.travelled
+
     def offer(self, pose: Pose) -> None:
         self._fault = self._objection(pose)
         if not self._fault:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, get_args
 
 from dsa_ros.scenario.entry import Entry, suggest
-from dsa_ros.scenario.model import Circle, Policy, Polygon
+from dsa_ros.scenario.model import Circle, FaultKind, Policy, Polygon
 from dsa_ros.scenario.plane import edges, meeting_pairs, segment_distance
 
 MAX_ROBOTS = 20_000
@@ -20,7 +20,7 @@ CONTROLLERS = (
     *("ram", "random", "pincer", "full_speed", "nan", "late", "silent", "raising"),
 )
 TWISTS = ("twist", "twist_stamped")
-FAULTS = ("partition", "mute", "deaf", "crash", "freeze", "blind")
+FAULTS: tuple[str, ...] = get_args(FaultKind)
 
 Reader = Callable[[Entry], Any]
 
@@ -160,6 +160,8 @@ LIMITS: dict[str, Reader] = {
     "pose_error": _not_negative,
     "pose_drift": _share,
     "tracking_error": _not_negative,
+    "heading_error": _share,
+    "heading_drift": _share,
 }
 WHEELS: dict[str, Reader] = {
     "wheel_separation": _positive,
@@ -177,6 +179,7 @@ DRIVER: dict[str, Reader] = {
     "driver_timeout": _optional(_positive),
     "reads_stamp": Entry.flag,
     "keeps_curvature": Entry.flag,
+    "yaw_wrap_glitch": Entry.flag,
 }
 CHASSIS: dict[str, Reader] = {
     "length": _positive,
@@ -192,7 +195,10 @@ SOFTWARE: dict[str, Reader] = {
     "baseline": partial(_controller, known=("avoid", *CONTROLLERS)),
     "look_ahead": _not_negative,
     "rebound": _not_negative,
-    "pose_source": _one_of("odom", "mocap", "amcl"),
+    "pose_source": _one_of("odom", "mocap", "amcl", "tf"),
+    "odom_origin": _one_of("checked", "start"),
+    "map_frame": _topic,
+    "base_frame": _topic,
     "pose_topic": _topic,
     "cmd_vel_in_type": _one_of(*TWISTS),
     "cmd_vel_in_timeout": _positive,
@@ -211,4 +217,4 @@ PLACEMENT = ("name", "start", "yaw", "velocity", "waypoints")
 ROBOT = dict.fromkeys((*PLACEMENT, "model", *SETTINGS))
 TOP_LEVEL = dict.fromkeys((*FLEET, "robots", "random_starts", "link", "faults", "model", *SETTINGS))
 RANDOM_STARTS = ("count", "box", "speed")
-FAULT = ("kind", "robots", "start", "end")
+FAULT = ("kind", "robots", "start", "end", "offset")

@@ -136,4 +136,6 @@ def _fault(entry: Entry, names: Mapping[str, None]) -> Fault:
         raise given["robots"].error("name at least one robot")
     start = given["start"].number(0, keys.MAX_DURATION)
     end = given["end"].number(start) if "end" in given else keys.MAX_DURATION
-    return Fault(kind, robots, start, end)
+    if (kind in ("outlier", "carry", "push")) != ("offset" in given):
+        raise entry.error("outlier, carry and push need an offset, [x, y]; other kinds take none")
+    return Fault(kind, robots, start, end, given["offset"].point() if "offset" in given else 0j)

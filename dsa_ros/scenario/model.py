@@ -8,12 +8,30 @@ from dsa_ros.safety.limits import Limits
 
 Policy = Literal["certified", "paper", "off"]
 Polygon = tuple[complex, ...]
+LinkFault = Literal["partition", "mute", "deaf"]
+SoftwareFault = Literal["crash", "freeze", "shutdown"]
+BodyFault = Literal["blind", "outlier", "odom_reset", "carry", "push", "power_loss"]
+FaultKind = Literal[LinkFault, SoftwareFault, BodyFault]
 
 
 @dataclass(frozen=True, slots=True)
 class Circle:
     center: complex
     radius: float
+
+
+@dataclass(frozen=True, slots=True)
+class FloorMap:
+    """A map_server map, reduced to where a robot may be. All ground outside it is a wall."""
+
+    name: str  # of its YAML file
+    resolution: float  # m, the side of a cell
+    origin: complex  # the outer corner of the first cell
+    yaw: float  # of the rows, which run from that corner
+    width: int  # cells in a row
+    height: int  # rows
+    blocked: bytes = field(repr=False)  # row by row from the origin: 1 for a wall, 0 for floor
+    notes: tuple[str, ...] = field(default=(), compare=False)  # for `dsa check`
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +46,7 @@ class Driver:
     driver_timeout: float | None = None  # s until it stops by itself; None keeps the last command
     reads_stamp: bool = False  # the time-out runs from the command's header stamp
     keeps_curvature: bool = False  # scales both wheels at the speed limit, rather than clip one
+    yaw_wrap_glitch: bool = False  # it integrates one step backwards when its yaw passes ±π
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,12 +75,17 @@ class RobotSpec:
     baseline: str = "avoid"  # or any controller, to show that the rule does not trust it
     look_ahead: float = 4.0  # s ahead that `certified` looks for a coming conflict
     rebound: float = 0.0  # m/s at which the baseline throws a robot without a goal back from others
-    pose_source: Literal["odom", "mocap", "amcl"] = "odom"
+    pose_source: Literal["odom", "mocap", "amcl", "tf"] = "odom"
     pose_topic: str = ""  # of the mocap or AMCL pose
     cmd_vel_in_type: Literal["twist", "twist_stamped"] = "twist"
     cmd_vel_in_timeout: float = 0.5
     driver: Driver = Driver()
     chassis: Chassis | None = None
+    # Where the odometry's zero is. `checked`: at `start`, provided that the first reading is near
+    # zero. `start`: at `start`, whatever the first reading.
+    odom_origin: Literal["checked", "start"] = "checked"
+    map_frame: str = "map"  # with `base_frame`, the transform that `pose_source: tf` reads
+    base_frame: str = "base_link"
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,17 +103,16 @@ class Link:
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """Something that `dsa sim` does to some robots from `start` until `end`.
+    """Something that a simulator does to some robots from `start` until `end`.
 
-    partition: they and the rest cannot hear each other. mute: nobody hears them. deaf: they hear
-    nobody. crash: their software dies, and restarts with no memory. freeze: it hangs, and resumes.
-    blind: their poses stop.
+    docs/reference.md describes each kind.
     """
 
-    kind: Literal["partition", "mute", "deaf", "crash", "freeze", "blind"]
+    kind: FaultKind
     robots: tuple[str, ...]
     start: float
     end: float
+    offset: complex = 0j  # m by which an outlier is wrong, or a robot is carried or pushed
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,3 +132,4 @@ class Scenario:
     obstacles: tuple[Circle | Polygon, ...] = ()
     link: Link = Link()
     faults: tuple[Fault, ...] = ()
+    map: FloorMap | None = None

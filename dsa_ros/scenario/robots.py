@@ -14,7 +14,9 @@ from dsa_ros.scenario.model import Chassis, Driver, RobotSpec
 from dsa_ros.scenario.profiles import REQUIRED, read_profile
 
 _POINT_RADIUS = 0.1  # m, if neither radius nor min_distance is given
-_POSE_TOPICS = {"odom": "", "mocap": "/vrpn_mocap/{name}/pose", "amcl": "amcl_pose"}
+_SIGHT_LINE = 0.5  # m, over which a position error turns into a heading error
+_WORST_HEADING = 0.1  # rad
+_POSE_TOPICS = {"odom": "", "tf": "", "mocap": "/vrpn_mocap/{name}/pose", "amcl": "amcl_pose"}
 
 
 class RobotReader:
@@ -125,7 +127,8 @@ def _build(model: str, settings: Mapping[str, Any], period: float) -> RobotSpec:
         "watchdog_delay": 0.1 if wheels else 0.05,
         "pose_timeout": 0.25,
     }
-    limits = deadlines | _pick(settings, keys.LIMITS) | {"radius": radius}
+    heading = {"heading_error": _usual_heading_error(settings) if wheels else 0.0}
+    limits = deadlines | heading | _pick(settings, keys.LIMITS) | {"radius": radius}
     driver = _pick(settings, keys.DRIVER)
     twist = driver.get("cmd_vel_type", "twist")
     if "cmd_vel_topic" in driver:
@@ -143,6 +146,16 @@ def _build(model: str, settings: Mapping[str, Any], period: float) -> RobotSpec:
         chassis=_chassis(settings) if wheels else None,
         **software,
     )
+
+
+def _usual_heading_error(settings: Mapping[str, Any]) -> float:
+    """Whatever finds a position to within `pose_error` finds a heading about this well.
+
+    Odometry without drift exists only in simulation, where a robot also stands exactly as told.
+    """
+    if settings.get("pose_source", "odom") == "odom" and not settings.get("pose_drift"):
+        return 0.0
+    return float(min(settings.get("pose_error", 0.0) / _SIGHT_LINE, _WORST_HEADING))
 
 
 def _wheels(settings: Mapping[str, Any]) -> Wheels:

@@ -46,7 +46,10 @@ def _scenario(data: dict[str, Any]) -> Scenario:
     )
     data["link"] = Link(**data["link"])
     data["faults"] = tuple(
-        Fault(**fault | {"robots": tuple(fault["robots"])}) for fault in data["faults"]
+        Fault(
+            **fault | {"robots": tuple(fault["robots"]), "offset": _point(fault.get("offset", 0))}
+        )
+        for fault in data["faults"]
     )
     return Scenario(**data)
 

@@ -48,14 +48,14 @@ class Fleet:
         half_way = [member.plant.position for member in self.members]
         self._run_until(self.time)
         for member in self.members:
-            member.sample(self.time)
+            member.body.sample(self.time)
         return half_way
 
     def _run_until(self, time: float) -> None:
         if not self._aligned:
             self._tick_apart(time)
         for member in self.members:
-            member.plant.advance(time)
+            member.body.advance(time)
 
     def _tick_apart(self, end: float) -> None:
         while self._ticks[0][0] < end:

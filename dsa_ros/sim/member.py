@@ -4,7 +4,6 @@ import random
 from collections.abc import Callable
 
 from dsa_ros.controllers.loading import Answer, ask, make_controller
-from dsa_ros.plants import make_plant
 from dsa_ros.robot.baselines import make_baseline
 from dsa_ros.robot.decision import DEADLINE, DecisionModule, Mode
 from dsa_ros.safety.command import STOP
@@ -13,7 +12,8 @@ from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
 from dsa_ros.safety.state import State
 from dsa_ros.scenario.model import RobotSpec, Scenario
-from dsa_ros.sim.sensors import Clock, PoseSensor, slip
+from dsa_ros.sim.body import Body
+from dsa_ros.sim.sensors import Clock
 
 SWITCHED_ON = -10.0  # s; the software has been up for a while when the first pose comes
 
@@ -30,9 +30,8 @@ class Member:
         self._scenario, self.robot, self.clock = scenario, robot, clock
         self._make_roster = make_roster
         self._faults = [fault for fault in scenario.faults if robot.name in fault.robots]
-        self.plant = make_plant(robot, slip(robot.limits, dice))
-        self._sensor = PoseSensor(self.plant, dice)
-        self._sample = self._sensor.read(0.0)
+        self.body = Body(scenario, robot, dice)
+        self.plant = self.body.plant
         self._held_back: Answer | None = None
         self._down = ""  # the fault that has stopped its software
         self._earlier_infeasible = 0
@@ -44,11 +43,6 @@ class Member:
     @property
     def infeasible_steps(self) -> int:
         return self._earlier_infeasible + self.module.infeasible_steps
-
-    def sample(self, time: float) -> None:
-        """Once a period. A robot with a `pose_delay` gets this pose on its next tick."""
-        if self.robot.limits.pose_delay:
-            self._sample = self._sensor.read(time)
 
     def awake(self, time: float) -> bool:
         """Apply crashes and freezes. False while the software is not running."""
@@ -62,19 +56,14 @@ class Member:
             self.mode, self.why = "STOP", Verdict(down)
         if self._down == "crash" != down:
             self._earlier_infeasible = self.infeasible_steps
+            memory = self.module.localiser.memory()
             self._boot(time)
+            self.module.localiser.recall(memory)
         self._down = down
         return not down
 
     def sense(self, time: float) -> None:
-        if self._faults and self._struck("blind", time):
-            return
-        if delay := self.robot.limits.pose_delay:
-            arrival = min(self._sample.time + delay, time)
-            self.module.poses.offer(self._sample._replace(time=self.clock.read(arrival)))
-        else:
-            self.plant.advance(time)
-            self.module.poses.offer(self._sensor.read(self.clock.read(time)))
+        self.body.sense(self.module.localiser, self.clock, time)
 
     def tick(self, time: float) -> State | None:
         module, now = self.module, self.clock.read(time)

@@ -4,6 +4,7 @@ import math
 import secrets
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Literal
 
 from dsa_msgs import msg
@@ -39,6 +40,7 @@ class DecisionModuleNode:
         robot: RobotSpec,
         estop: EmergencyStop,
         journal: Journal,
+        store: Path,
         together: bool,
         baseline: Baseline | None,
         mux: Callable[[Decision, complex], None] | None,
@@ -61,10 +63,13 @@ class DecisionModuleNode:
         if mux is None:
             self._decisions = topics.DECISION.publisher(node)
         estop.keep(loop, node)
-        PoseInput(loop, node, robot, self._on_pose, lambda why: self._module.poses.reject(why))
+        pose_store = store / f"{robot.name}.pose"
+        PoseInput(loop, node, robot, pose_store, lambda: self._module.localiser, self._on_pose)
         self._interlocks = Interlocks(loop, node, scenario, estop, together)
         self._terms = TermsExchange(loop, node, robot.name, world.terms(scenario))
-        self._reporter = Reporter(loop, node, self._describe)
+        self._reporter = Reporter(
+            loop, node, self._describe, lambda: self._module.localiser.warnings
+        )
         Orders(loop, node, scenario, robot, lambda: self._module)
         journal.resume(self._module)
         loop.on_clock_reset.append(self._on_clock_reset)
@@ -80,7 +85,7 @@ class DecisionModuleNode:
     def _new_session(self) -> None:
         scenario, now = self._scenario, self._loop.now()
         roster = full_roster(scenario, self._robot, secrets.randbits(64), self._digest)
-        self._module = DecisionModule(scenario, self._robot, roster, now)
+        self._module = DecisionModule(scenario, self._robot, roster, now, self._loop.sim_time)
         # A simulator sends all poses at once, and following those would align the fleet's ticks.
         self._cadence = Cadence(scenario.period, now, follow=not self._loop.sim_time)
         self._awaiting: Literal["", "proposal", "advice"] = ""
@@ -98,7 +103,6 @@ class DecisionModuleNode:
     # One tick, in the order in which it happens.
 
     def _on_pose(self, pose: Pose) -> None:
-        self._module.poses.offer(pose)
         now = self._loop.now()
         queued = now - pose.time > self._scenario.period  # so a newer one is close behind
         if not (self._awaiting or queued) and self._cadence.pose_starts_tick(now):
@@ -189,7 +193,7 @@ class DecisionModuleNode:
         status.rejected_reasons = list(roster.rejected)
         status.rejected_counts = list(roster.rejected.values())
         status.connected = self._connected = self._connected or self._has_connected()
-        status.detail = ""
+        status.detail = module.localiser.detail
         if status.cause == "scenario differs":
             differing = [name for name, peer in roster.peers.items() if peer.state is None]
             status.detail = next(filter(None, map(self._terms.differences.get, differing)), "")

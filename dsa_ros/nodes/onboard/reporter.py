@@ -20,8 +20,15 @@ OVERLOADED = "overloaded: the machine or a controller is too slow for the period
 
 
 class Reporter:
-    def __init__(self, loop: Loop, node: Node, complete: Callable[[msg.Status], None]) -> None:
+    def __init__(
+        self,
+        loop: Loop,
+        node: Node,
+        complete: Callable[[msg.Status], None],
+        warnings: Callable[[], list[str]],
+    ) -> None:
         """`complete` fills in the fields of a status that are not about the last tick."""
+        self._warnings = warnings
         self.ticks = 0
         self.missed = 0
         self._loop, self._log, self._complete = loop, node.get_logger(), complete
@@ -62,7 +69,7 @@ class Reporter:
         self._history.append(counts)
         self._overloaded = missed > max(OVERLOAD * ticks, 2)
 
-        complaints = []
+        complaints = list(self._warnings())
         if status.mode == "STOP":
             complaints.append(f"stopped: {explain(status)}")
         if self._overloaded:
