@@ -34,7 +34,7 @@ setup(
     package_data={"dsa_ros.report": ["assets/*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/dsa_ros"]),
-        *data_files("package.xml", "config/**/*.*", "launch/*.py", "msg/*.*"),
+        *data_files("package.xml", "config/**/*.*", "launch/*.py", "msg/**/*.*"),
     ],
     entry_points={"console_scripts": ["dsa = dsa_ros.cli.main:main"]},
     install_requires=requirements("run"),
@@ -44,8 +44,9 @@ setup(
 
 # Only colcon names these commands. It has set sys.prefix to the prefix that it installs into.
 if {"install_data", "symlink_data"} & set(sys.argv):
-    from dsa_ros.interfaces import build_messages
+    from dsa_ros.interfaces import build_messages, supply_tf_messages
 
     prefix = Path(sys.prefix)
     site_packages = prefix / f"lib/python{sysconfig.get_python_version()}/site-packages"
     build_messages(ROOT / "msg", prefix, site_packages)
+    supply_tf_messages(ROOT / "msg", prefix, site_packages)

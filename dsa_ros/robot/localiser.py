@@ -3,6 +3,7 @@
 from typing import Any
 
 from dsa_ros.robot.localisation import Amcl, Frame, Mocap, Reading, StampClock
+from dsa_ros.robot.yaw_wrap import YawWrap
 from dsa_ros.safety.command import Command
 from dsa_ros.safety.pose import Pose, PoseGate
 from dsa_ros.scenario.model import RobotSpec, Scenario
@@ -17,6 +18,7 @@ class Localiser:
         self.warnings: list[str] = []
         self._robot, self._clock = robot, StampClock(sim_time)
         self._start, self._mocap, self._amcl = Frame(robot.start, robot.yaw), Mocap(), Amcl()
+        self._wrap = YawWrap(robot.driver.odom_rate)
 
     @property
     def wants_fix(self) -> bool:
@@ -26,6 +28,8 @@ class Localiser:
     def odometry(self, reading: Reading, arrival: float) -> Pose | None:
         if self._robot.pose_source == "mocap":
             return None
+        if self._robot.driver.yaw_wrap_glitch:
+            reading = self._wrap.mend(reading)
         source = self._start if self._robot.pose_source == "odom" else self._amcl
         return self._take(source, reading, arrival)
 
