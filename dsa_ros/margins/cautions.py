@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from dsa_ros.margins.costs import margins, room_at_rest, route_length
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
-from dsa_ros.scenario.plane import meeting_pairs, walls_of
+from dsa_ros.scenario.plane import meeting_pairs
 
 _EXAMPLES = 5  # of each kind of caution
 _UNCERTIFIED = {
@@ -62,7 +63,7 @@ def _tight_goals(scenario: Scenario) -> Iterator[str]:
 
 
 def _tight_waypoints(scenario: Scenario) -> Iterator[str]:
-    for wall in walls_of(scenario.fence, scenario.obstacles):
+    for wall in boundaries(scenario):
         for robot in scenario.robots:
             needed = _on_arrival(robot, scenario) - scenario.goal_tolerance
             for point in robot.waypoints:

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import Scenario
-from dsa_ros.scenario.plane import meeting_pairs, walls_of
+from dsa_ros.scenario.plane import meeting_pairs
 
 ROUNDING = 1e-9  # m by which a limit may be missed
 BLOCK = 32  # samples that are judged at once, which spreads NumPy's cost per call
@@ -18,7 +19,7 @@ BLOCK = 32  # samples that are judged at once, which spreads NumPy's cost per ca
 class Violation(NamedTuple):
     time: float  # s, of the sample that ends the step in which it began
     robot: str
-    other: str  # a robot, an obstacle or the fence
+    other: str  # a robot, an obstacle, the fence or a wall of the map
 
 
 class Contacts:
@@ -33,7 +34,7 @@ class Contacts:
         self.violations: list[Violation] = []
         self._names = [robot.name for robot in scenario.robots]
         self._radii = np.array([robot.limits.radius for robot in scenario.robots])
-        self._walls = walls_of(scenario.fence, scenario.obstacles)
+        self._walls = boundaries(scenario)
         self._clear = [(0j, -math.inf)] * len(self._names)  # for each, a disc with no wall near
         self._times: list[float] = []
         self._samples: list[tuple[complex, ...]] = []

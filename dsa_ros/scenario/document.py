@@ -28,6 +28,7 @@ _TAGS = {None, "!"} | {
 }
 _TAB_INDENT = re.compile(r"^ *\t[ \t]*[^\s#].*", re.MULTILINE)
 _UNDECODED = "\N{REPLACEMENT CHARACTER}"
+_SCENARIO = "a shipped scenario, or from `robots: [{name: r0, start: [0, 0], waypoints: [[1, 0]]}]`"
 
 
 def existing_file(name: str, folder: Path) -> Path | None:
@@ -39,8 +40,11 @@ def existing_file(name: str, folder: Path) -> Path | None:
         return None
 
 
-def read_document(path: Path) -> Entry:
-    """The file's one YAML document. Raises `InputError`, with the line, if it is not sound."""
+def read_document(path: Path, example: str = _SCENARIO) -> Entry:
+    """The file's one YAML document. Raises `InputError`, with the line, if it is not sound.
+
+    `example` is what to start from, should the file be empty.
+    """
     source, text = str(path), read_text(path)
     if tab := _TAB_INDENT.search(text):
         line = text.count("\n", 0, tab.start()) + 1
@@ -49,7 +53,7 @@ def read_document(path: Path) -> Entry:
     # Elsewhere a tab is only a gap, but PyYAML without libyaml would refuse it.
     text = text.replace("\t", " ")
     try:
-        return _Composer(source, yaml.parse(text, Loader=_LOADER)).document()
+        return _Composer(source, yaml.parse(text, Loader=_LOADER)).document(example)
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(source, text, error) from None
     except yaml.reader.ReaderError as error:
@@ -95,7 +99,7 @@ class _Composer:
         self._values = 0
         self._deepest = 0
 
-    def document(self) -> Entry:
+    def document(self, example: str) -> Entry:
         found = None
         for event in self._events:
             if isinstance(event, yaml.NodeEvent):
@@ -106,10 +110,7 @@ class _Composer:
                     raise entry.error("a second document starts here; remove the `---` above")
                 found = entry
         if found is None:
-            raise Entry(None, self._source, 1).error(
-                "the file is empty; start from a shipped scenario, or from "
-                "`robots: [{name: r0, start: [0, 0], waypoints: [[1, 0]]}]`"
-            )
+            raise Entry(None, self._source, 1).error(f"the file is empty; start from {example}")
         return found
 
     def _value(self, event: Any, depth: int, key: str) -> object:

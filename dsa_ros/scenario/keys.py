@@ -215,6 +215,8 @@ SETTINGS: dict[str, Reader] = {
 
 PLACEMENT = ("name", "start", "yaw", "velocity", "waypoints")
 ROBOT = dict.fromkeys((*PLACEMENT, "model", *SETTINGS))
-TOP_LEVEL = dict.fromkeys((*FLEET, "robots", "random_starts", "link", "faults", "model", *SETTINGS))
+TOP_LEVEL = dict.fromkeys(
+    (*FLEET, "robots", "random_starts", "map", "link", "faults", "model", *SETTINGS)
+)
 RANDOM_STARTS = ("count", "box", "speed")
 FAULT = ("kind", "robots", "start", "end", "offset")

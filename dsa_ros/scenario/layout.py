@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from dsa_ros.scenario.boundaries import Boundary, MapBoundary, boundaries
 from dsa_ros.scenario.entry import Entry
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import (
-    Boundary,
+    ShapeBoundary,
     meeting_pairs,
     nearest_on_segment,
     segment_distance,
-    walls_of,
 )
 
 _ROUNDING = 1e-9  # m
@@ -25,7 +25,7 @@ def check_layout(scenario: Scenario, entries: Sequence[Entry]) -> None:
                 f"{robots[i].name} and {robots[j].name} start too close to be kept apart under "
                 f"policy {policy}; {_remedy(lack, robots[i], robots[j])}"
             )
-    walls = walls_of(scenario.fence, scenario.obstacles)
+    walls = boundaries(scenario)
     for robot, entry in zip(robots, entries, strict=True):
         for wall in walls:
             _check_wall(scenario, robot, entry, wall)
@@ -46,14 +46,14 @@ def pair_room(a: RobotSpec, b: RobotSpec, policy: str) -> float:
 
 
 def wall_room(robot: RobotSpec, wall: Boundary, policy: str, enough: float = 0.0) -> float:
-    """As `pair_room`, from an obstacle or the fence. Exact up to `enough`."""
+    """As `pair_room`, from an obstacle, the fence or the map. Exact up to `enough`."""
     radius, sweep = robot.limits.radius, swept_radius(robot)
     distance = wall.distance(robot.start, robot.start, sweep + enough)
     if distance >= sweep + enough:
         return distance - sweep
     if policy == "certified":
         return wall.distance(robot.start, _stop(robot)) - radius - _errors(robot)
-    if policy == "paper" and distance > 0:
+    if policy == "paper" and distance > 0 and isinstance(wall, ShapeBoundary):
         offsets = (nearest_on_segment(*edge, robot.start) - robot.start for edge in wall.edges)
         room = min(_barrier_room(each, robot.velocity, robot.limits.max_accel) for each in offsets)
         return room - wall.thickness - radius
@@ -83,6 +83,8 @@ def _barrier_room(offset: complex, velocity: complex, braking: float) -> float:
 
 def _check_wall(scenario: Scenario, robot: RobotSpec, entry: Entry, wall: Boundary) -> None:
     side = f"{'outside' if wall.keeps_in else 'inside'} {wall.name}"
+    if isinstance(wall, MapBoundary):
+        side += " (unknown cells and the outside count as walls)"
     if (lack := -wall_room(robot, wall, scenario.policy)) > _ROUNDING:
         problem = f"too close to {wall.name}; {_remedy(lack, robot)}"
         if wall.forbids(robot.start):

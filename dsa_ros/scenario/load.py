@@ -8,11 +8,11 @@ from typing import Any
 
 from dsa_ros.errors import InputError
 from dsa_ros.scenario import keys
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.document import existing_file, read_document, read_text
 from dsa_ros.scenario.entry import Entry, suggest
 from dsa_ros.scenario.layout import check_layout
-from dsa_ros.scenario.model import Fault, Link, RobotSpec, Scenario
-from dsa_ros.scenario.plane import walls_of
+from dsa_ros.scenario.model import Fault, FloorMap, Link, RobotSpec, Scenario
 from dsa_ros.scenario.profiles import shipped
 from dsa_ros.scenario.random_starts import random_starts
 from dsa_ros.scenario.robots import RobotReader
@@ -94,6 +94,8 @@ def _parse(
     fleet |= {key: value for key, value in overrides.items() if key in keys.FLEET}
     link |= {key: value for key, value in overrides.items() if key in keys.LINK}
     scenario = Scenario(robots=(), link=Link(**link), **fleet)
+    if "map" in top and not top["map"].is_null:
+        scenario = replace(scenario, map=_map(top["map"], folder, scenario.policy))
 
     reader = RobotReader(top, folder, scenario.period, overrides.get("controller"))
     if ("robots" in top) == ("random_starts" in top):
@@ -103,7 +105,7 @@ def _parse(
         scenario = replace(scenario, robots=_robots(top["robots"], entries, reader))
         check_layout(scenario, entries)
     else:
-        entry, walls = top["random_starts"], walls_of(scenario.fence, scenario.obstacles)
+        entry, walls = top["random_starts"], boundaries(scenario)
         robots = random_starts(entry, reader.kind(entry, {}), walls, seed)
         scenario = replace(scenario, robots=tuple(robots))
 
@@ -112,6 +114,17 @@ def _parse(
     names = dict.fromkeys(robot.name for robot in scenario.robots)
     faults = top["faults"].items("[{kind: crash, robots: [r0], start: 5, end: 8}]")
     return replace(scenario, faults=tuple(_fault(entry, names) for entry in faults))
+
+
+def _map(entry: Entry, folder: Path, policy: str) -> FloorMap:
+    from dsa_ros.scenario.map_file import read_map  # NumPy and Pillow are slow to import
+
+    if policy == "paper":
+        raise entry.error(
+            "policy paper cannot keep clear of a map; use policy certified, or describe the walls "
+            "with fence and obstacles"
+        )
+    return read_map(entry, folder)
 
 
 def _robots(roster: Entry, entries: list[Entry], reader: RobotReader) -> tuple[RobotSpec, ...]:

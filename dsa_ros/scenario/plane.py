@@ -79,7 +79,7 @@ def meeting_pairs(centers: list[complex], radii: list[float]) -> Iterator[tuple[
 
 
 @dataclass(frozen=True, slots=True)
-class Boundary:
+class ShapeBoundary:
     """An obstacle or the fence, as segments with a thickness."""
 
     name: str
@@ -112,15 +112,15 @@ class Boundary:
         return max(nearest - self.thickness, 0.0)
 
 
-def walls_of(fence: Polygon | None, obstacles: tuple[Circle | Polygon, ...]) -> list[Boundary]:
+def walls_of(fence: Polygon | None, obstacles: tuple[Circle | Polygon, ...]) -> list[ShapeBoundary]:
     walls = [_wall(f"obstacles[{index}]", shape, False) for index, shape in enumerate(obstacles)]
     return [*walls, _wall("the fence", fence, True)] if fence else walls
 
 
-def _wall(name: str, shape: Circle | Polygon, keeps_in: bool) -> Boundary:
+def _wall(name: str, shape: Circle | Polygon, keeps_in: bool) -> ShapeBoundary:
     if isinstance(shape, Circle):
         center = shape.center
-        return Boundary(name, [(center, center)], shape.radius, False, center, shape.radius)
+        return ShapeBoundary(name, [(center, center)], shape.radius, False, center, shape.radius)
     center = sum(shape) / len(shape)
     extent = max(abs(corner - center) for corner in shape)
-    return Boundary(name, edges(shape), 0.0, keeps_in, center, extent)
+    return ShapeBoundary(name, edges(shape), 0.0, keeps_in, center, extent)

@@ -4,10 +4,11 @@ import math
 import random
 
 from dsa_ros.scenario import keys
+from dsa_ros.scenario.boundaries import Boundary
 from dsa_ros.scenario.entry import Entry
 from dsa_ros.scenario.layout import pair_room, swept_radius, wall_room
 from dsa_ros.scenario.model import RobotSpec
-from dsa_ros.scenario.plane import Boundary, Discs
+from dsa_ros.scenario.plane import Discs
 from dsa_ros.scenario.robots import natural_yaw, place
 
 _ATTEMPTS = 2000  # for each random start

@@ -1,15 +1,26 @@
 """A resolved scenario as JSON, for handing to each process and for keeping with a run."""
 
+import base64
 import json
+import zlib
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from dsa_ros.errors import InputError
 from dsa_ros.safety.limits import Limits, Wheels
-from dsa_ros.scenario.model import Chassis, Circle, Driver, Fault, Link, RobotSpec, Scenario
+from dsa_ros.scenario.model import (
+    Chassis,
+    Circle,
+    Driver,
+    Fault,
+    FloorMap,
+    Link,
+    RobotSpec,
+    Scenario,
+)
 
-FORMAT = 1
+FORMAT = 2  # format 1 lacks the map and some settings, which then have their defaults
 
 
 def write_resolved(scenario: Scenario, path: Path) -> None:
@@ -22,18 +33,22 @@ def read_resolved(path: Path) -> Scenario:
     """Read what `write_resolved` stored. Its values were checked then, and are not again."""
     try:
         data = json.loads(path.read_bytes())
-        if (found := data.pop("format")) == FORMAT:
+        if (found := data.pop("format")) in (1, FORMAT):
             return _scenario(data)
     except OSError as error:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from None
-    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, zlib.error) as error:
         raise InputError(f"{path}: not a scenario as dsa stores it ({error!r})") from None
-    raise InputError(f"{path}: has format {found!r}, but this dsa reads {FORMAT}; upgrade dsa")
+    raise InputError(
+        f"{path}: has format {found!r}, but this dsa reads up to {FORMAT}; upgrade dsa"
+    )
 
 
 def _encode(value: Any) -> Any:
     if isinstance(value, complex):
         return [value.real, value.imag]
+    if isinstance(value, bytes):
+        return base64.b64encode(zlib.compress(value)).decode("ascii")
     return {field.name: getattr(value, field.name) for field in fields(value)}
 
 
@@ -51,7 +66,17 @@ def _scenario(data: dict[str, Any]) -> Scenario:
         )
         for fault in data["faults"]
     )
+    data["map"] = data.get("map") and _map(data["map"])
     return Scenario(**data)
+
+
+def _map(data: dict[str, Any]) -> FloorMap:
+    cells = data["width"] * data["height"]
+    data["blocked"] = zlib.decompressobj().decompress(base64.b64decode(data["blocked"]), cells + 1)
+    if len(data["blocked"]) != cells:
+        raise ValueError("the map's cells do not match its size")
+    data["origin"], data["notes"] = _point(data["origin"]), tuple(data["notes"])
+    return FloorMap(**data)
 
 
 def _robot(data: dict[str, Any]) -> RobotSpec:

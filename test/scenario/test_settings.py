@@ -169,7 +169,7 @@ def test_a_stored_scenario_comes_back_equal(tmp_path):
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ('{"format": 2}', "upgrade dsa"),
+        ('{"format": 3}', "upgrade dsa"),
         ('{"format": 1}', "not a scenario"),
         ("{", "not a scenario"),
     ],

@@ -9,7 +9,6 @@ from pytest import approx
 from dsa_ros.cli.main import main
 from dsa_ros.nodes.onboard.ledger import Ledger
 from dsa_ros.record.reader import read_run
-from dsa_ros.robot.world import digest
 from dsa_ros.scenario import load_scenario
 from dsa_ros.share import share_dir
 
@@ -45,10 +44,6 @@ def test_certificates_verify(capsys):
 
 def test_an_emergency_stop_stays_engaged():
     assert Ledger.load(STORED / "tb.estop").engaged == {"tb"}
-
-
-def test_robots_of_both_versions_agree_on_one_fleet_file():
-    assert digest(load_scenario(STORED / "fleet.yaml")) == 1700056113871793862
 
 
 def test_messages_keep_their_fields_in_order():

@@ -1,0 +1,138 @@
+"""A map_server YAML file and its image, read as Nav2's `map_io.cpp` reads them.
+
+A cell is floor only if Nav2 gives it an occupancy of 0, and it is not the map saver's grey.
+"""
+
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image, UnidentifiedImageError
+
+from dsa_ros.scenario.document import existing_file, read_document
+from dsa_ros.scenario.entry import Entry
+from dsa_ros.scenario.model import FloorMap
+
+MAX_CELLS = 25_000_000  # 250 m square at 5 cm
+
+_FORMATS = ("PPM", "PNG", "BMP")  # to Pillow, PGM is a kind of PPM
+_REQUIRED = ("image", "resolution", "origin", "negate", "occupied_thresh", "free_thresh")
+_SAVERS_GREY = 205  # what map_saver writes for an unknown cell
+_TOO_LARGE = f"over the limit of {MAX_CELLS:,} cells; crop it, or save it with larger cells"
+
+
+@dataclass(frozen=True, slots=True)
+class _Shading:
+    """What the YAML file says that each grey means."""
+
+    mode: str
+    negate: bool
+    free_thresh: float
+    occupied_thresh: float
+
+    def free(self) -> NDArray[np.bool_]:
+        """For each grey from 0 to 255, whether Nav2 gives it an occupancy of 0."""
+        greys = np.arange(256, dtype=np.float32)  # Nav2's precision decides a grey on a threshold
+        if self.mode == "raw":
+            return np.asarray(greys == 0)
+        occupancy = greys / 255 if self.negate else 1 - greys / 255
+        excess = occupancy - np.float32(self.free_thresh)
+        if self.mode == "scale":  # rounds to a whole percentage of the range between thresholds
+            return np.asarray(excess <= 0.005 * (self.occupied_thresh - self.free_thresh))
+        return np.asarray(excess <= 0)
+
+
+def read_map(entry: Entry, folder: Path) -> FloorMap:
+    """The map whose path `entry` gives, from `folder`. Raises `InputError`, naming the cause."""
+    path = _find_yaml(entry, folder)
+    document = read_document(path, example="`image: map.pgm` and the keys that map_saver writes")
+    given = document.mapping(required=_REQUIRED)  # map_server ignores other keys too
+    resolution = given["resolution"].positive()
+    x, y, yaw = given["origin"].numbers("[x, y, yaw]", 3)
+    shading = _shading(given)
+    image, notes = _find_image(given["image"], path.parent)
+    greys, opaque = _read_image(given["image"], image)
+
+    floor = shading.free()[greys]
+    if shading.mode != "raw":
+        floor &= opaque
+        unknown = floor & (greys == (255 - _SAVERS_GREY if shading.negate else _SAVERS_GREY))
+        if count := np.count_nonzero(unknown):
+            floor &= ~unknown
+            notes.append(
+                f"free_thresh {shading.free_thresh:g} makes Nav2 take {count:,} cells of the map "
+                "saver's grey for free. They are unknown, so they are walls here; set free_thresh "
+                "to 0.196 to make Nav2 agree, or paint them white if they are floor"
+            )
+    if not floor.any():
+        raise document.error(f"{image.name} has no free cell; check negate, mode and free_thresh")
+    height, width = floor.shape
+    blocked = (~floor[::-1]).tobytes()  # an image starts at its top row
+    return FloorMap(path.name, resolution, complex(x, y), yaw, width, height, blocked, tuple(notes))
+
+
+def _find_yaml(entry: Entry, folder: Path) -> Path:
+    name = entry.text()
+    if Path(name).suffix.lower() in (".pgm", ".png", ".bmp"):
+        raise entry.error(f"{name} is an image; give the map's YAML file, which names the image")
+    if path := existing_file(name, folder):
+        return path
+    raise entry.error(f"there is no file {folder / name}; give the path of a map_server YAML file")
+
+
+def _shading(given: dict[str, Entry]) -> _Shading:
+    mode = "trinary"
+    if entry := given.get("mode"):
+        mode = replace(entry, data=entry.text().lower()).choice(("trinary", "scale", "raw"))
+    negate = given["negate"]
+    negated = bool(negate.integer()) if negate.text()[0].isdigit() else negate.flag()
+    free, occupied = given["free_thresh"].number(0, 1), given["occupied_thresh"].number(0, 1)
+    if mode != "raw" and free >= occupied:
+        raise given["free_thresh"].error(
+            f"must be below occupied_thresh, {occupied:g}, or walls would be free; 0.196 is usual"
+        )
+    return _Shading(mode, negated, free, occupied)
+
+
+def _find_image(entry: Entry, folder: Path) -> tuple[Path, list[str]]:
+    """The image, and a note if it is not where the file says."""
+    written = entry.text()
+    if path := existing_file(written, folder):
+        return path, []
+    name = PureWindowsPath(written).name  # splits at either kind of slash
+    if path := existing_file(name, folder):
+        return path, [f"there is no {written}, so the {name} beside the YAML file is used"]
+    raise entry.error(f"there is no file {folder / written}; put {name} beside the YAML file")
+
+
+def _read_image(entry: Entry, path: Path) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | bool]:
+    """Each pixel's grey, and whether it is opaque."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # our limit is lower
+            image = Image.open(path, formats=_FORMATS)  # reads only the header
+        with image:
+            if image.width * image.height <= MAX_CELLS:
+                return _pixels(image)
+            problem = f"has {image.width:,} by {image.height:,} cells, {_TOO_LARGE}"
+    except Image.DecompressionBombError:
+        problem = f"is {_TOO_LARGE}"
+    except UnidentifiedImageError:
+        problem = "is not a PGM, PNG or BMP image; save it as one"
+    except (OSError, ValueError, SyntaxError) as error:
+        cause = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+        problem = f"cannot be read: {cause}"
+    raise entry.error(f"{path} {problem}")
+
+
+def _pixels(image: Image.Image) -> tuple[NDArray[np.uint8], NDArray[np.bool_] | bool]:
+    image.load()
+    if image.mode.startswith("I"):  # 16 bits, which Pillow's conversion would clip
+        deep = np.asarray(image)
+        return (deep // 257).astype(np.uint8), deep != image.info.get("transparency", -1)
+    if image.mode not in ("LA", "RGBA") and "transparency" not in image.info:
+        return np.asarray(image.convert("L")), True
+    coloured = image.convert("RGBA")
+    return np.asarray(coloured.convert("L")), np.asarray(coloured.getchannel("A")) == 255
