@@ -2,23 +2,24 @@
 
 import cmath
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from dsa_ros.baseline.beat import BEAT, Beat
 from dsa_ros.baseline.course import Course
 from dsa_ros.baseline.dodge import dangers, dodge
+from dsa_ros.baseline.floor import make_floor
 from dsa_ros.baseline.headway import Headway
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.baseline.lanes import Lanes
 from dsa_ros.baseline.navigator import Navigator
-from dsa_ros.baseline.slowdown import forward_limit, least_change, speed_bounds
+from dsa_ros.baseline.slowdown import forward_limit, least_change, nearest_walls, speed_bounds
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.baseline.swirl import swirl
 from dsa_ros.controllers.interface import Proposal, Velocity, View
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import approach_speed, towards
 from dsa_ros.safety.geometry import Wall, clip
+from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
@@ -38,11 +39,12 @@ class Plan(NamedTuple):
 
 
 class Avoid:
-    def __init__(self, scenario: Scenario, robot: RobotSpec, walls: Sequence[Wall]) -> None:
-        self._robot, self._solver, self._walls = robot, scenario.solver, walls
+    def __init__(self, scenario: Scenario, robot: RobotSpec, walls: Walls) -> None:
+        self._robot, self._solver = robot, scenario.solver
         self._spacing = Spacing(robot, scenario.period)
         self._steering = Steering(robot.limits, scenario.period)
-        self._navigator = Navigator(walls, self._spacing, scenario.sensing_radius)
+        self._floor = make_floor(walls, scenario.map, self._spacing)
+        self._navigator = Navigator(self._floor, self._spacing, scenario.sensing_radius)
         self._lanes = Lanes(robot, self._spacing)
         self._headway = Headway(robot.limits)
         self._course = Course()
@@ -54,10 +56,11 @@ class Avoid:
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
-        view, intent = request
+        view, intent, pose_error = request
         if self._by_hand:
             intent = self._course.intent(view, intent)
         if self._beat.struck(view.time) or abs(intent - self._intent) > NEW_WISH * abs(intent):
+            self._spacing.allow_for(pose_error)
             self._near_walls = self._walls_near(view.pose.position)
             self._plan, self._intent = self._choose(view, intent), intent
         return self._drive(view, self._plan)
@@ -80,18 +83,22 @@ class Avoid:
         remaining = navigator.remaining(here)
         speed = min(speed, approach_speed(remaining, self._robot.limits))
         preferred = towards(corner - here, speed)
+        self._lanes.idle = navigator.cut_off
+        if navigator.cut_off:  # it drives up to the dead robot, so as to see when that has gone
+            return self._steer(view, preferred, self._spacing.stopping_time, detour=True)
         if self._headway.stuck(view, goal, remaining):
             lane = navigator.point_along(here, self._headway.lane_length)
             return Plan(preferred, True, lane, self._lanes.own_rank(view))
         horizon = min(self._robot.look_ahead, remaining / speed) if speed else 0.0
-        return self._steer(view, preferred, horizon, detour=len(navigator.route) > 1)
+        plan = self._steer(view, preferred, horizon, detour=len(navigator.route) > 1)
+        return plan._replace(lane=corner) if len(navigator.route) > 1 else plan
 
     def _make_way(self, view: View) -> Plan:
         here = view.pose.position
         if all(lane.distance(here) > 0 for lane in self._lanes.binding(view)):
             return Plan(0j)
         if view.time - self._refuge_time > RETHINK:
-            self._refuge, self._refuge_time = self._lanes.refuge(view, self._walls), view.time
+            self._refuge, self._refuge_time = self._lanes.refuge(view, self._floor), view.time
         offset = self._refuge - here
         velocity = towards(offset, approach_speed(abs(offset), self._robot.limits))
         if self._clearing.standing(view):
@@ -114,7 +121,8 @@ class Avoid:
         angle = swirl(view, preferred, self._robot.look_ahead, self._lanes.rank, self._spacing)
         rank = 0 if angle else self._lanes.rank
         turned = preferred * cmath.rect(1.0, angle)
-        danger = dangers(view, turned, horizon, rank, self._spacing, self._near_walls)
+        floor = self._floor if self._near_walls else None
+        danger = dangers(view, turned, horizon, rank, self._spacing, floor)
         # Dodging favours the present velocity, and so would never quite regain a course.
         free = self._by_hand and not danger[0]
         velocity = turned if free else dodge(turned, view.pose.velocity, danger)
@@ -141,4 +149,4 @@ class Avoid:
     def _walls_near(self, here: complex) -> list[Wall]:
         ahead = 2 * self._spacing.stopping_time + BEAT
         near = self._spacing.wall + ahead * self._robot.limits.max_speed
-        return [wall for wall in self._walls if wall.distance(here) < near]
+        return nearest_walls(self._floor.walls.near(here, near), here)

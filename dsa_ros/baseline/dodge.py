@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsa_ros.baseline.route import Lengths, Obstacles
+from dsa_ros.baseline.floor import Floor
+from dsa_ros.baseline.route import Lengths
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import Wall, clamp, clip, dot
+from dsa_ros.safety.geometry import clamp, clip, dot
 
 _TURNS = np.radians([4, 9, 15, 22, 30, 40, 52, 66, 82, 100, 125, 155])
 _BEARINGS = np.exp(1j * np.concatenate([[0.0], -_TURNS, _TURNS]))
@@ -46,20 +47,18 @@ def dangers(
     horizon: float,
     rank: int,
     spacing: Spacing,
-    walls: Sequence[Wall],
+    floor: Floor | None,
 ) -> Lengths:
     """For each candidate, how soon it would meet something; 0 if not. The first is `preferred`.
 
-    `rank` is 0 on a roundabout, where nobody gives way.
+    `rank` is 0 on a roundabout, where nobody gives way. `floor` is None if no wall is near.
     """
     threats = _threats(view, preferred, horizon, rank, spacing)
     danger = _urgency(threats) if threats else np.zeros(len(FAN))
-    if walls:
-        here, obstacles = view.pose.position, Obstacles(walls)
-        obstacles.radius += spacing.least
-        obstacles.spare(np.array([here]))
+    if floor is not None:
+        here = view.pose.position
         ahead = here + preferred * FAN * min(horizon, 2 * spacing.stopping_time)
-        danger += ~obstacles.visible(here, ahead)
+        danger += ~floor.clear(here, ahead)
     return danger
 
 

@@ -8,6 +8,7 @@ from dsa_ros.controllers.interface import Proposal, View
 class Request(NamedTuple):
     view: View
     intent: complex  # m/s, the velocity that the advanced controller is after
+    pose_error: float = 0.0  # m, if drift has made it larger than the profile's
 
 
 class Advice(NamedTuple):
@@ -15,8 +16,8 @@ class Advice(NamedTuple):
     proposal: Proposal | None
     feasible: bool = True
     detour: bool = False  # it is in the middle of a manoeuvre, and asks to keep driving
-    lane: complex = 0j  # it asks for the way to here to be cleared...
-    rank: int = 0  # ...with this rank; 0 for no request
+    lane: complex = 0j  # where it is headed, if that is not its goal
+    rank: int = 0  # with which it asks for the way to `lane` to be cleared; 0 for no request
 
 
 class Baseline(Protocol):

@@ -7,9 +7,11 @@ wait beside it. One that cannot leave asks for a lane in turn, with the rank tha
 import cmath
 import math
 import zlib
-from collections.abc import Sequence
 from itertools import pairwise
 
+import numpy as np
+
+from dsa_ros.baseline.floor import Floor
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import Neighbour, View
 from dsa_ros.safety.geometry import Wall, segment_distance
@@ -45,6 +47,7 @@ class Lanes:
     def __init__(self, robot: RobotSpec, spacing: Spacing) -> None:
         self._robot, self._spacing = robot, spacing
         self.rank = rank(robot)
+        self.idle = False  # it cannot get to its goal, so it makes way for anyone
 
     def own_rank(self, view: View) -> int:
         return self.rank + HOMECOMING * view.finished
@@ -68,29 +71,24 @@ class Lanes:
             if other.asking and self._outranked(view, other)
         ]
 
-    def refuge(self, view: View, walls: Sequence[Wall]) -> complex:
+    def refuge(self, view: View, floor: Floor) -> complex:
         """The nearest place clear of all lanes that the robot can drive straight to.
 
         If there is none, as in a corridor, the place that is furthest from those who are asking.
         """
         here, lanes, spacing = view.pose.position, self.binding(view), self._spacing
         step = min(lane.radius for lane in lanes) / 3
-        walls = [wall for wall in walls if wall.distance(here) < RINGS * step + spacing.wall]
-        solid = [
-            *[wall._replace(radius=wall.radius + spacing.wall) for wall in walls],
-            *[Wall("", o.position, o.position, spacing.passing(o)) for o in view.neighbours],
-        ]
+        robots = [Wall("", o.position, o.position, spacing.passing(o)) for o in view.neighbours]
+        dead = [disc for disc, other in zip(robots, view.neighbours, strict=True) if other.dead]
 
         def cost(place: complex) -> tuple[bool, float]:
             inside = any(lane.distance(place) < spacing.cushion for lane in lanes)
             furthest = -min(abs(place - lane.a) for lane in lanes)
             return inside, furthest if inside else abs(place - here) + 0.2 * furthest
 
-        places = [
-            here + ring * step * bearing for ring in range(1, RINGS + 1) for bearing in BEARINGS
-        ]
-        places.sort(key=cost)
-        for obstacles in (solid, solid[: len(walls)]):  # robots that box it in will have to move
+        rings = here + step * np.outer(range(1, RINGS + 1), BEARINGS).ravel()
+        places: list[complex] = sorted(rings[floor.clear(here, rings)].tolist(), key=cost)
+        for obstacles in (robots, dead):  # robots that box it in will have to move
             for place in places:
                 if all(_clear(here, place, obstacle) for obstacle in obstacles):
                     return place
@@ -107,7 +105,7 @@ class Lanes:
         """A robot under someone's hand, or with nowhere to return to, never moves by itself."""
         if self._robot.controller == "external" or (view.goal is None and not view.finished):
             return False
-        return view.goal is None or other.rank < self.own_rank(view)
+        return view.goal is None or self.idle or other.rank < self.own_rank(view)
 
 
 def _clear(start: complex, end: complex, obstacle: Wall) -> bool:

@@ -27,7 +27,7 @@ class Obstacles:
 
     def clearance(self, points: Points) -> Lengths:
         """(points, walls): negative where a point is inside."""
-        return _to_segments(points[:, None], self.a, self.b) - self.radius
+        return to_segments(points[:, None], self.a, self.b) - self.radius
 
     def spare(self, points: Points) -> None:
         """Shrink each obstacle that holds one of `points`, until it just touches it."""
@@ -37,15 +37,15 @@ class Obstacles:
         """Which straight ways from `start` miss every obstacle."""
         a, b, origin, end = self.a, self.b, np.array([[start]]), ends[:, None]
         apart = np.minimum(
-            np.minimum(_to_segments(a, origin, end), _to_segments(b, origin, end)),
-            np.minimum(_to_segments(origin, a, b), _to_segments(end, a, b)),
+            np.minimum(to_segments(a, origin, end), to_segments(b, origin, end)),
+            np.minimum(to_segments(origin, a, b), to_segments(end, a, b)),
         )
         crossing = _straddles(origin, end, a, b) & _straddles(a, b, origin, end)
         return np.asarray(~(crossing | (apart < self.radius - 1e-9)).any(axis=1))
 
 
-def _to_segments(point: Points, a: Points, b: Points) -> Lengths:
-    span = b - a
+def to_segments(point: Points, a: Points | complex, b: Points | complex) -> Lengths:
+    span = np.asarray(b - a)
     along = ((point - a) * span.conj()).real / np.maximum(np.abs(span) ** 2, 1e-18)
     return np.asarray(np.abs(a + np.clip(along, 0.0, 1.0) * span - point))
 

@@ -1,5 +1,7 @@
 """The least change to a velocity that leaves room to stop, so that the rule will let it pass."""
 
+import cmath
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,6 +14,18 @@ from dsa_ros.simplex import qp
 Bound = tuple[complex, float]  # a unit vector n and a speed s, for n·u ≤ s
 IDENTITY = np.eye(2)
 ROUNDING = 1e-12  # m/s
+SECTORS = 12
+
+
+def nearest_walls(walls: Sequence[Wall], here: complex) -> list[Wall]:
+    """The nearest in each direction. A map's ragged edge would otherwise be dozens of bounds."""
+    nearest: dict[int, tuple[float, Wall]] = {}
+    for wall in walls:
+        distance, bearing = cmath.polar(nearest_on_segment(wall.a, wall.b, here) - here)
+        sector = round(bearing * SECTORS / math.tau) % SECTORS
+        if sector not in nearest or distance - wall.radius < nearest[sector][0]:
+            nearest[sector] = (distance - wall.radius, wall)
+    return [wall for _, wall in nearest.values()]
 
 
 def speed_bounds(view: View, spacing: Spacing, walls: Sequence[Wall]) -> list[Bound]:

@@ -42,4 +42,4 @@ class Turns:
         """Of the neighbours that crowd this robot."""
         here, passing = view.pose.position, self._spacing.passing
         near = [o for o in view.neighbours if abs(o.reach_center - here) < passing(o)]
-        return max((other.reach_radius for other in near), default=0.0)
+        return max((other.reach_radius for other in near if not other.dead), default=0.0)

@@ -21,6 +21,11 @@ class Neighbour(NamedTuple):
     rank: int = 0  # the lower of two ranks has right of way
     asking: bool = False  # it is stuck, and asks for the way to `lane` to be cleared
 
+    @property
+    def dead(self) -> bool:
+        """Silent, switched off or retired: it never makes way."""
+        return self.parked and not self.rank
+
 
 @dataclass(slots=True)
 class View:

@@ -14,7 +14,7 @@ def make_baseline(scenario: Scenario, robot: RobotSpec) -> Baseline:
         return ControllerBaseline(scenario, robot)
     if scenario.policy == "paper":
         return PaperBaseline(scenario, robot)
-    return Avoid(scenario, robot, walls(scenario).all)
+    return Avoid(scenario, robot, walls(scenario))
 
 
 class PaperBaseline:

@@ -42,16 +42,19 @@ class CertifiedSwitch(Switch):
     """Switches when a conflict is coming, and back once there has been none for a while."""
 
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
-        self._lookout = Lookout(scenario, robot, walls(scenario).all)
+        self._lookout = Lookout(scenario, robot, walls(scenario))
         self._turns = Turns(robot, scenario.period)
         self._beat = Beat(scenario.period)
         self._lingering = PASSED
         self._calm, self._until = min(CALM, robot.look_ahead), -math.inf
 
     def objection(self, view: View, intent: complex) -> Verdict:
-        """While the baseline is going to drive anyway, it looks ahead only on the beat."""
+        """It looks for walls only on the beat, and for robots too while the baseline drives."""
         why = self._lingering if view.time < self._until else PASSED
-        if self._beat.struck(view.time) or not why.cause:
+        if self._beat.struck(view.time):
+            lookout = self._lookout
+            why = lookout.conflict(view, intent) or lookout.wall_ahead(view, intent) or why
+        elif not why.cause:
             why = self._lookout.conflict(view, intent) or why
         return RESTING if why.cause and self._turns.resting(view) else why
 

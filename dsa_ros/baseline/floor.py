@@ -1,0 +1,94 @@
+"""What the baseline needs to know of the walls: which ways are clear, and routes round them."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsa_ros.baseline.route import Obstacles, Points, shortest_route
+from dsa_ros.baseline.spacing import Spacing
+from dsa_ros.safety.geometry import Wall, segment_distance
+from dsa_ros.safety.walls import Walls
+from dsa_ros.scenario.model import FloorMap
+
+WORTH_A_DETOUR = 2.0  # round robots that would make way, against the length of the way through
+
+
+class Traffic(NamedTuple):
+    """Robots to route round, as discs that include the passing distance."""
+
+    dead: tuple[Wall, ...] = ()  # a route leads through one only if there is no other way
+    standing: tuple[Wall, ...] = ()  # they would make way if asked
+
+
+class Floor(Protocol):
+    """A way is clear if it keeps the robot's margin, or gets no nearer than it is at its start."""
+
+    walls: Walls
+
+    def obstruction(self, start: complex, end: complex) -> str:
+        """The name of a wall in the straight way; empty if that is clear."""
+
+    def clear(self, start: complex, ends: Points) -> NDArray[np.bool_]:
+        """Which straight ways are clear."""
+
+    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
+        """The corners to steer for, ending with `goal`; that alone if there is no way."""
+
+
+def make_floor(walls: Walls, floor_map: FloorMap | None, spacing: Spacing) -> Floor:
+    if floor_map is None:
+        return OpenFloor(walls, spacing)
+    from dsa_ros.baseline.mapped_floor import MappedFloor  # SciPy is large, and only maps need it
+
+    return MappedFloor(walls, floor_map, spacing)
+
+
+class OpenFloor:
+    """A few walls or none, with exact geometry."""
+
+    def __init__(self, walls: Walls, spacing: Spacing) -> None:
+        self.walls, self._spacing = walls, spacing
+
+    def obstruction(self, start: complex, end: complex) -> str:
+        least = self._spacing.least
+        for wall in self.walls.near((start + end) / 2, abs(end - start) / 2 + least):
+            nearest = segment_distance(start, end, wall.a, wall.b) - wall.radius
+            if nearest < min(least, wall.distance(start)):
+                return wall.name
+        return ""
+
+    def clear(self, start: complex, ends: Points) -> NDArray[np.bool_]:
+        least = self._spacing.least
+        walls = self.walls.all and self.walls.near(start, np.abs(ends - start).max() + least)
+        if not walls:
+            return np.ones(len(ends), bool)
+        obstacles = Obstacles(walls)
+        obstacles.radius += least
+        obstacles.spare(np.array([start]))
+        return obstacles.visible(start, ends)
+
+    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
+        margin = self._spacing.wall
+        walls = [wall._replace(radius=wall.radius + margin) for wall in self.walls.all]
+        through = _route(start, goal, [*walls, *traffic.dead])
+        if through is None:
+            return _route(start, goal, walls) or [goal]
+        if not traffic.standing:
+            return through
+        around = _route(start, goal, [*walls, *traffic.dead, *traffic.standing])
+        longest = WORTH_A_DETOUR * length(start, through) + 2 * math.pi * margin
+        return around if around and length(start, around) < longest else through
+
+
+def _route(start: complex, goal: complex, walls: Sequence[Wall]) -> list[complex] | None:
+    if all(segment_distance(start, goal, wall.a, wall.b) >= wall.radius for wall in walls):
+        return [goal]
+    return shortest_route(start, goal, walls)
+
+
+def length(start: complex, route: Sequence[complex]) -> float:
+    return sum(abs(b - a) for a, b in pairwise([start, *route]))

@@ -1,0 +1,114 @@
+"""Routes on a map: Dijkstra on its roadmap, then the best straight way onto that path.
+
+Ground costs more the nearer it is to a wall, which keeps a route to the middle of a door.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dsa_ros.baseline.distance_field import DistanceField
+from dsa_ros.baseline.floor import Traffic
+from dsa_ros.baseline.roadmap import Nodes, Roadmap
+from dsa_ros.baseline.route import Lengths, Points, to_segments
+from dsa_ros.baseline.spacing import Spacing
+from dsa_ros.safety.walls import Walls
+from dsa_ros.scenario.model import FloorMap
+
+# What a metre costs, on top of 1.
+AT_THE_MARGIN = 3.0
+THROUGH_STANDING = 10.0
+IMPASSABLE = 1e4  # finite, so that a robot with no other way drives up to the place and waits there
+
+ROOM = 2.0  # robot radii beyond the margin, from where on a wall costs nothing
+LEEWAY = 0.005  # m that interpolation may be out
+NEARBY = 12  # nodes that are tried as the way onto the roadmap, or off it
+SIGHT = 2.5  # m along the path, within which it looks for a straight way
+STRAIGHT = 0.97  # discount for a straight way, so that the longest of equal ones wins
+
+
+@lru_cache(maxsize=1)
+def _field(floor_map: FloorMap, walls: Walls) -> DistanceField:
+    return DistanceField(floor_map, [wall for wall in walls.all if wall.name != "map"])
+
+
+_roadmap = lru_cache(maxsize=4)(Roadmap)  # one for each size of robot
+
+
+class MappedFloor:
+    def __init__(self, walls: Walls, floor_map: FloorMap, spacing: Spacing) -> None:
+        self.walls, self._spacing = walls, spacing
+        self._field = _field(floor_map, walls)
+        self._roadmap = _roadmap(self._field, spacing.radius)
+        self._question: object = None  # that the last search answered
+        self._answer: tuple[Lengths, Nodes] | None = None
+
+    def obstruction(self, start: complex, end: complex) -> str:
+        points, distances = self._field.along(start, np.array([end]))
+        inside = points[distances < self._margin(start)]
+        if not len(inside):
+            return ""
+        place = complex(inside[0])
+        walls = self.walls.near(place, self._spacing.least)
+        return min(walls, key=lambda wall: wall.distance(place)).name if walls else "map"
+
+    def clear(self, start: complex, ends: Points) -> NDArray[np.bool_]:
+        return np.asarray(self._field.along(start, ends)[1].min(axis=1) >= self._margin(start))
+
+    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
+        question = (goal, traffic, round(self._spacing.least / LEEWAY))
+        if question != self._question:
+            self._question, self._answer = question, self._search(goal, traffic)
+        if self._answer is None:
+            return [goal]
+        to_go, onward = self._answer
+        first = self._way_on(start, to_go, traffic)
+        if first is None:
+            return [goal]
+        path = [first]
+        while (node := onward[path[-1]]) >= 0:
+            path.append(node)
+        corners = np.append(self._roadmap.points[path], goal)
+        within = np.count_nonzero(np.abs(np.diff(corners, prepend=start)).cumsum() < SIGHT) + 1
+        rest = np.append(to_go[path] + abs(corners[-2] - goal), 0.0)[:within]
+        totals = STRAIGHT * self._straight_costs(start, corners[:within], traffic) + rest
+        return list(corners[totals.argmin() :].tolist())
+
+    def _search(self, goal: complex, traffic: Traffic) -> tuple[Lengths, Nodes] | None:
+        roadmap = self._roadmap
+        last = self._way_on(goal, np.zeros(len(roadmap.points)), Traffic())
+        if last is None:
+            return None
+        lengths = np.abs(roadmap.ends - roadmap.starts)
+        prices = self._price(roadmap.clearance)
+        for discs, price in zip(traffic, (IMPASSABLE, THROUGH_STANDING), strict=True):
+            for disc in discs:
+                near = np.flatnonzero(np.abs(roadmap.starts - disc.a) < disc.radius + lengths)
+                apart = to_segments(np.array(disc.a), roadmap.starts[near], roadmap.ends[near])
+                prices[near[apart < disc.radius]] += price
+        return roadmap.search(last, lengths * prices)
+
+    def _way_on(self, start: complex, to_go: Lengths, traffic: Traffic) -> int | None:
+        """The node near `start` that is cheapest to reach and to go on from."""
+        nodes = self._roadmap.around(start, NEARBY)
+        totals = self._straight_costs(start, self._roadmap.points[nodes], traffic) + to_go[nodes]
+        return int(nodes[totals.argmin()]) if np.isfinite(totals).any() else None
+
+    def _straight_costs(self, start: complex, ends: Points, traffic: Traffic) -> Lengths:
+        """Infinite for a way that leads through a wall."""
+        points, distances = self._field.along(start, ends)
+        prices = self._price(distances)
+        for discs, price in zip(traffic, (IMPASSABLE, THROUGH_STANDING), strict=True):
+            for disc in discs:
+                prices += price * (np.abs(points - disc.a) < disc.radius)
+        through = distances.min(axis=1) < min(self._spacing.radius, self._margin(start))
+        return np.where(through, np.inf, np.abs(ends - start) * prices.mean(axis=1))
+
+    def _price(self, distances: Lengths) -> Lengths:
+        spare = (distances - self._spacing.least) / (ROOM * self._spacing.radius)
+        nearness = np.maximum(1 - spare, 0.0)
+        return np.asarray(1 + AT_THE_MARGIN * nearness**2 + IMPASSABLE * (spare < 0))
+
+    def _margin(self, start: complex) -> float:
+        return min(self._spacing.least, float(self._field(np.array([start]))[0])) - LEEWAY
