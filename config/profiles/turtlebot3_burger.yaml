@@ -6,10 +6,13 @@ max_wheel_speed: 0.267
 wheel_separation: 0.160
 resolution: 0.01
 
-# Estimates, not measured on hardware. No acceleration is rated.
-max_accel: 1.0
-lag: 0.1
-pose_delay: 0.02
+# Measured in bags of four real Burgers (docs/simulator.md), with slack. Their odometry follows a
+# command after 0.18 s, its own age included, and runs on for up to 28 mm from 0.15 m/s.
+lag: 0.15
+max_accel: 1.0  # none is rated; with that lag, it allows 34 mm
+pose_delay: 0.07  # the driver's source shows poses a 50 ms cycle old; they then took up to 14 ms
+
+# Estimates: the bags have no ground truth.
 pose_error: 0.005
 tracking_error: 0.01
 pose_drift: 0  # true in simulation only; set it when real odometry is the pose source
@@ -17,6 +20,7 @@ pose_drift: 0  # true in simulation only; set it when real odometry is the pose 
 cmd_vel_type: twist_stamped
 odom_rate: 20
 odom_reliable: true
+yaw_wrap_glitch: true  # seen in three of the bags; harmless with a driver that has mended it
 driver_timeout: none  # it keeps the last command for ever
 distros:
   humble: {cmd_vel_type: twist}

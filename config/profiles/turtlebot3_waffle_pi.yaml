@@ -1,4 +1,5 @@
-# ROBOTIS TurtleBot3 Waffle Pi: the Burger's driver and estimates, on a larger body.
+# ROBOTIS TurtleBot3 Waffle Pi: the Burger's driver, on a larger body.
+# Its lag, braking and errors are estimates: they are the Burger's.
 model: turtlebot3_burger
 radius: 0.238  # from the axle's midpoint to the body's far corner
 max_speed: 0.266  # the firmware's clamps

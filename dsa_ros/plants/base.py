@@ -19,6 +19,7 @@ class Plant(ABC):
         self.velocity = robot.velocity
         self.yaw = robot.yaw
         self.turn = 0.0
+        self.obeys = True  # False while it has no power or is held: it stops and loses commands
         self._ground = 1 + slip  # true displacement per modelled one: the tracking error
         self._command = STOP
         self._pending: deque[tuple[float, Command]] = deque()
@@ -39,6 +40,8 @@ class Plant(ABC):
 
     def _run_until(self, time: float) -> None:
         if time > self.time:
+            if not self.obeys:
+                self._command = STOP
             self._move(self._command, time - self.time)
             self.time = time
 

@@ -1,36 +1,60 @@
-"""A simulated robot's hardware: its plant, its sensors, and the faults that strike them."""
+"""A simulated robot's hardware, and the way from its sensors to its software."""
 
+import math
 import random
 
-from dsa_ros.plants import make_plant
+from dsa_ros.plants.hardware import Hardware
+from dsa_ros.robot.localisation import Reading
 from dsa_ros.robot.localiser import Localiser
+from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec, Scenario
-from dsa_ros.sim.sensors import Clock, PoseSensor, slip
+from dsa_ros.sim.sensors import Clock
+
+MOCAP_RATE = 40.0  # Hz; less than real cameras give, since each pose costs time
+ASKING = 0.5  # s between two requests for a fix
+EPOCH = 1e4  # s on the driver's clock at t = 0, since a stamp of 0 means none
 
 
 class Body:
     def __init__(self, scenario: Scenario, robot: RobotSpec, dice: random.Random) -> None:
-        self.plant = make_plant(robot, slip(robot.limits, dice))
-        self._delay = robot.limits.pose_delay
-        self._blind = [f for f in scenario.faults if robot.name in f.robots and f.kind == "blind"]
-        self._sensor = PoseSensor(self.plant, dice)
-        self._sample = self._sensor.read(0.0)
-
-    def advance(self, time: float) -> None:
-        self.plant.advance(time)
+        self._hardware = Hardware(robot, scenario.faults, dice, MOCAP_RATE)
+        self.plant = self._hardware.plant
+        limits = robot.limits
+        errors = (limits.pose_error, limits.pose_drift, limits.heading_error, limits.heading_drift)
+        # Odometry without delay is read at each tick. If nothing can be wrong with it either, as in
+        # the paper, the robot is told its state, which even a change of frame would round.
+        self._instant = robot.pose_source == "odom" and not (
+            limits.pose_delay or robot.driver.yaw_wrap_glitch
+        )
+        self._exact = self._instant and not (any(errors) or self._hardware.faults.all)
+        self.advance = self._hardware.move if self._instant else self._hardware.advance
+        self._asked = -math.inf
+        self._patience = scenario.period + limits.pose_timeout
 
     def sample(self, time: float) -> None:
-        """At the end of each period. A robot with a `pose_delay` gets this on its next tick."""
-        if self._delay:
-            self._sample = self._sensor.read(time)
+        """The sensors keep their own time."""
 
     def sense(self, localiser: Localiser, clock: Clock, time: float) -> None:
         """Just before a tick: hand over all that has arrived."""
-        if any(fault.start <= time < fault.end for fault in self._blind):
+        hardware, sensors = self._hardware, self._hardware.sensors
+        self.advance(time)
+        if self._exact:
+            localiser.gate.offer(hardware.truth(clock.read(time)))
             return
-        if self._delay:
-            arrival = min(self._sample.time + self._delay, time)
-            localiser.gate.offer(self._sample._replace(time=clock.read(arrival)))
-        else:
-            self.advance(time)
-            localiser.gate.offer(self._sensor.read(clock.read(time)))
+        if self._instant:
+            sensors.read_wheels(hardware.truth(time))
+        for due, odometry, fix, _ in sensors.take(time):
+            if due < time - self._patience:  # the software was not running
+                continue
+            if odometry:
+                localiser.odometry(_reading(odometry, clock), clock.read(due))
+            if fix:
+                localiser.fix(_reading(fix, clock), clock.read(due))
+        if time >= self._asked + ASKING and localiser.wants_fix:
+            self._asked = time
+            sensors.request_fix()
+
+
+def _reading(pose: Pose, clock: Clock) -> Reading:
+    stamp = EPOCH + clock.rate * pose.time
+    return Reading(stamp, pose.position, pose.yaw, pose.velocity, pose.turn)

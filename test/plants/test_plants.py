@@ -24,7 +24,7 @@ def test_a_point_accelerates_saturates_and_brakes_to_rest():
 
 
 def test_a_rover_lags_ramps_and_keeps_its_last_command():
-    rover = plant("turtlebot3_burger")
+    rover = plant("turtlebot3_burger", lag=0.1)
     rover.send(Command(0j, 0.2), 0.0)
     speeds = []
     for time in (0.05, 0.15, 60):

@@ -1,0 +1,92 @@
+"""Sources of poses in the shared frame: a localiser like AMCL, and motion capture."""
+
+import cmath
+import math
+import random
+from typing import NamedTuple
+
+from dsa_ros.plants.errors import position_error, signed_error
+from dsa_ros.plants.odometry import Odometer
+from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.pose import Pose
+
+UPDATE_DISTANCE, UPDATE_ANGLE = 0.25, 0.2  # m and rad of motion between fixes: Nav2's defaults
+LATENCY = 0.15  # s from a scan until its fix
+STEADY = (2.0, 8.0)  # s for which the error stays the same
+CAMERA_NOISE, CAMERA_YAW_NOISE = 0.0005, 0.005  # m and rad, at most
+
+
+class Correction(NamedTuple):
+    """Where the odometry's frame lies in the map: the transform map → odom."""
+
+    origin: complex
+    yaw: float
+
+    @classmethod
+    def between(cls, fix: Pose, position: complex, yaw: float) -> "Correction":
+        return cls(fix.position - position * cmath.rect(1.0, fix.yaw - yaw), fix.yaw - yaw)
+
+    def apply(self, position: complex) -> complex:
+        return self.origin + position * cmath.rect(1.0, self.yaw)
+
+
+class Amcl:
+    """Its error is steady for seconds and then steps. It says nothing at rest, unless asked.
+
+    A robot carries each fix forward on odometry, and the error grows as it does. So that the sum
+    stays within `pose_error`, a fix comes early when the error nears that bound. `blind_distance`
+    is how far the robot may drive from the moment that a fix is needed until it uses one.
+    """
+
+    def __init__(self, limits: Limits, blind_distance: float, dice: random.Random) -> None:
+        growth = (limits.heading_error + limits.pose_drift) * blind_distance
+        # A `pose_error` that is small beside the other errors leaves room for only part of them.
+        share = min(1.0, limits.pose_error / (4 * growth)) if growth else 1.0
+        heading, longest_gap = share * limits.heading_error, UPDATE_DISTANCE + blind_distance
+        self.pose_drift = share * limits.pose_drift  # these two are left for the odometry
+        self.heading_drift = min(limits.heading_drift, heading / (2 * longest_gap))
+        self.asked = True
+        self._heading_bound = heading - self.heading_drift * longest_gap
+        self._alarm = limits.pose_error - share * growth
+        self._bound = self._alarm - share * growth
+        self._dice, self._steady_until = dice, -math.inf
+        self._error, self._heading_error = 0j, 0.0
+        self._correction, self._distance, self._yaw = Correction(0j, 0.0), 0.0, 0.0
+
+    def scan(self, truth: Pose, odometer: Odometer) -> Pose | None:
+        """A fix, if one is due."""
+        if not (self.asked or self._moved_enough(truth, odometer)):
+            return None
+        if truth.time >= self._steady_until:
+            self._steady_until = truth.time + self._dice.uniform(*STEADY)
+            self._error = position_error(self._bound, self._dice)
+            self._heading_error = signed_error(self._heading_bound, self._dice)
+        yaw = math.remainder(truth.yaw + self._heading_error, math.tau)
+        fix = Pose(truth.time, truth.position + self._error, 0j, yaw)
+        self._correction = Correction.between(fix, odometer.position, odometer.yaw)
+        self.asked, self._distance, self._yaw = False, odometer.distance, odometer.yaw
+        return fix
+
+    def _moved_enough(self, truth: Pose, odometer: Odometer) -> bool:
+        driven = odometer.distance - self._distance
+        turned = abs(math.remainder(odometer.yaw - self._yaw, math.tau))
+        if driven > UPDATE_DISTANCE or turned > UPDATE_ANGLE:
+            return True
+        error = abs(self._correction.apply(odometer.position) - truth.position)
+        return driven > 0 and error > self._alarm + 1e-9
+
+
+class Cameras:
+    """Motion capture: a little noise, on top of a fixed error in where the markers sit."""
+
+    def __init__(self, limits: Limits, dice: random.Random) -> None:
+        self._dice = dice
+        self._noise = min(CAMERA_NOISE, limits.pose_error / 2)
+        self._yaw_noise = min(CAMERA_YAW_NOISE, limits.heading_error / 2)
+        self._error = position_error(limits.pose_error - self._noise, dice)
+        self._heading_error = signed_error(limits.heading_error - self._yaw_noise, dice)
+
+    def see(self, truth: Pose) -> Pose:
+        position = truth.position + self._error + position_error(self._noise, self._dice)
+        yaw = truth.yaw + self._heading_error + signed_error(self._yaw_noise, self._dice)
+        return Pose(truth.time, position, 0j, math.remainder(yaw, math.tau))
