@@ -25,7 +25,6 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 REBOUND_RANGE = 1.1  # passing distances
 CRAWL = 0.03  # of the wanted speed; the direction of anything slower is only noise
 STILL = 1e-6  # m/s
-NEW_WISH = 0.2  # relative change of the intent that calls for a new plan before the next beat
 RETHINK = 1.0  # s between choices of a refuge
 
 
@@ -51,18 +50,18 @@ class Avoid:
         self._clearing = Headway(robot.limits)
         self._by_hand = robot.controller == "external" and robot.limits.wheels is not None
         self._beat = Beat(scenario.period)
-        self._plan, self._intent = Plan(0j), 0j
+        self._plan = Plan(0j)
         self._near_walls: list[Wall] = []
         self._refuge, self._refuge_time = 0j, -math.inf
 
     def advise(self, request: Request) -> Advice:
-        view, intent, pose_error = request
+        view, intent = request
         if self._by_hand:
             intent = self._course.intent(view, intent)
-        if self._beat.struck(view.time) or abs(intent - self._intent) > NEW_WISH * abs(intent):
-            self._spacing.allow_for(pose_error)
+        if self._beat.struck(view.time, intent):
+            self._spacing.allow_for(view.pose_error)
             self._near_walls = self._walls_near(view.pose.position)
-            self._plan, self._intent = self._choose(view, intent), intent
+            self._plan = self._choose(view, intent)
         return self._drive(view, self._plan)
 
     def _choose(self, view: View, intent: complex) -> Plan:

@@ -8,7 +8,6 @@ from dsa_ros.controllers.interface import Proposal, View
 class Request(NamedTuple):
     view: View
     intent: complex  # m/s, the velocity that the advanced controller is after
-    pose_error: float = 0.0  # m, if drift has made it larger than the profile's
 
 
 class Advice(NamedTuple):

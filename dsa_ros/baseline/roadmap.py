@@ -61,8 +61,8 @@ def _one_per_block(field: DistanceField, side: int, radius: float) -> tuple[Node
     )
     merit = (samples + samples.max() * (crease > CREASE * field.resolution)) * (samples > radius)
     merit = np.pad(merit, [(0, -size % side) for size in merit.shape])
-    blocks = merit.reshape(len(merit) // side, side, -1, side).swapaxes(1, 2)
-    blocks = blocks.reshape(*blocks.shape[:2], side * side)
+    squares = merit.reshape(len(merit) // side, side, -1, side).swapaxes(1, 2)
+    blocks = squares.reshape(*squares.shape[:2], side * side)
     row, column = np.nonzero(blocks.max(axis=2))
     within = blocks[row, column].argmax(axis=1)
     return row * side + within // side, column * side + within % side

@@ -36,6 +36,7 @@ class View:
     goal: complex | None  # the next way-point; None if there is none, or the robot is there
     neighbours: list[Neighbour]
     finished: bool = False  # it has visited all its way-points
+    pose_error: float = 0.0  # m, with drift; only a baseline in the decision process is told
 
 
 class Acceleration(NamedTuple):

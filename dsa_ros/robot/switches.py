@@ -51,7 +51,7 @@ class CertifiedSwitch(Switch):
     def objection(self, view: View, intent: complex) -> Verdict:
         """It looks for walls only on the beat, and for robots too while the baseline drives."""
         why = self._lingering if view.time < self._until else PASSED
-        if self._beat.struck(view.time):
+        if self._beat.struck(view.time, intent):
             lookout = self._lookout
             why = lookout.conflict(view, intent) or lookout.wall_ahead(view, intent) or why
         elif not why.cause:
