@@ -18,6 +18,7 @@ class Hardware:
     """`advance` runs the sensors at their own rates, and `sensors.take` gives what they sent.
 
     Of `pose_delay`, `transit` is left for the way from the driver to the robot's software.
+    The driver's first cycle is at `phase`, as a share of a cycle.
     """
 
     def __init__(
@@ -27,25 +28,27 @@ class Hardware:
         dice: random.Random,
         mocap_rate: float,
         transit: float = 0.0,
+        phase: float = 0.0,
     ) -> None:
         ground = slip(robot.limits, dice)
         dice = random.Random(dice.getrandbits(128))  # what the sensors draw affects nobody else
         self.plant = make_plant(_placed(robot, dice), ground)
         self.faults = BodyFaults(faults, robot)
-        delay = max(robot.limits.pose_delay - transit, 0.0)
+        self._delay = delay = max(robot.limits.pose_delay - transit, 0.0)
         self.sensors = Sensors(robot, self.faults, self.truth(-math.inf), delay, dice)
         self._changes = sorted({t for f in self.faults.all for t in (f.start, f.end)}, reverse=True)
         self._moved = 0j
-        self._cycle, self._cycles = 1 / robot.driver.odom_rate, 0
+        self._cycle, self._cycles = 1 / robot.driver.odom_rate, phase
         self._frame = 1 / mocap_rate if robot.pose_source == "mocap" else math.inf
-        self._frames = 1
+        self._frames = 1 + phase
         if delay:  # the driver was running before, so that a pose is there at t = 0
             self.sensors.read_wheels(self.truth(-delay))
 
     @property
-    def next_event(self) -> float:
-        """When a sensor next measures or sends."""
-        return min(self._cycles * self._cycle, self._frames * self._frame, self.sensors.next_due)
+    def next_report(self) -> float:
+        """Nothing is sent before this time."""
+        measured = min(self._cycles * self._cycle, self._frames * self._frame)
+        return min(measured + self._delay, self.sensors.next_due)
 
     def advance(self, time: float) -> None:
         while True:

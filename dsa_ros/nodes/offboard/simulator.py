@@ -1,20 +1,18 @@
 """The `simulator` node: stands in for every robot's driver, in real time."""
 
-import functools
-import random
 from array import array
 from collections import deque
-from collections.abc import Callable
 
 from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.inbox import Inbox
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.offboard.drivers import MOCAP_RATE, Base
+from dsa_ros.nodes.offboard.drivers import Base
 from dsa_ros.scenario.model import Scenario
 
 SAMPLES = 4  # of the true positions in each period
+SOON = 1e-6  # s after its time that an alarm rings, so that rounding cannot make it early
 SETTLE = 0.5  # s from the last robot's being up until t = 0, for discovery's stragglers
 
 
@@ -27,23 +25,24 @@ class Tracked:
         self._step, self._count = step, 0
 
     def advance(self, now: float) -> None:
-        plant = self.base.plant
+        hardware, plant = self.base.hardware, self.base.plant
         self.base.take_commands(now)
         while self._count * self._step <= now:
-            plant.advance(self._count * self._step)
+            hardware.advance(self._count * self._step)
             self.samples.append((plant.position, plant.velocity))
             self._count += 1
-        plant.advance(now)
+        hardware.advance(now)
 
 
 class SimulatorNode:
     """It withholds poses until every robot is up, so that they all start at t = 0."""
 
-    def __init__(self, loop: Loop, scenario: Scenario) -> None:
+    def __init__(self, loop: Loop, scenario: Scenario, seed: int = 0) -> None:
         self._loop, self._period = loop, scenario.period
         node = loop.node("simulator", spin=False)
+        offset, step = scenario.link.clock_offset, scenario.period / SAMPLES
         self._fleet = [
-            Tracked(Base(loop, node, robot, scenario.link.clock_offset), scenario.period / SAMPLES)
+            Tracked(Base(loop, node, robot, offset, scenario.faults, seed), step)
             for robot in scenario.robots
         ]
         self._truth = topics.TRUTH.publisher(node)
@@ -66,29 +65,23 @@ class SimulatorNode:
             self._loop.at(now + 0.25, self._gather)
             return
         self._zero = now + SETTLE
-        self._repeat(self._period, 0.0, self._publish_truth)
+        self._frame_alarm = self._loop.alarm(self._publish_truth, self._zero + SOON)
         for tracked in self._fleet:
-            base = tracked.base
-            sensors = [(base.robot.driver.odom_rate, base.publish_odometry)]
-            if base.robot.pose_source == "mocap":
-                sensors.append((MOCAP_RATE, base.publish_mocap))
-            for rate, publish in sensors:
-                sense = functools.partial(self._sense, tracked, publish)
-                self._repeat(1 / rate, random.random() / rate, sense)
+            self._start_sensors(tracked)
 
-    def _repeat(self, interval: float, phase: float, action: Callable[[float], None]) -> None:
+    def _start_sensors(self, tracked: Tracked) -> None:
         def ring() -> None:
             now = self._loop.now() - self._zero
-            alarm.due = self._zero + phase + ((now - phase) // interval + 1) * interval + 1e-6
-            action(now)
+            tracked.advance(now)
+            tracked.base.publish(now)
+            alarm.due = self._zero + tracked.base.hardware.next_report + SOON
 
-        alarm = self._loop.alarm(ring, self._zero + phase + 1e-6)
+        tracked.base.begin(self._zero - self._loop.now())
+        alarm = self._loop.alarm(ring, self._zero + SOON)
 
-    def _sense(self, tracked: Tracked, publish: Callable[[float], None], now: float) -> None:
-        tracked.advance(now)
-        publish(self._loop.now() - self._zero - now)
-
-    def _publish_truth(self, now: float) -> None:
+    def _publish_truth(self) -> None:
+        now = self._loop.now() - self._zero
+        self._frame_alarm.due = self._zero + (now // self._period + 1) * self._period + SOON
         for tracked in self._fleet:
             tracked.advance(now)
         while len(self._fleet[0].samples) >= (count := SAMPLES if self._frames else 1):

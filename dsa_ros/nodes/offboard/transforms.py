@@ -1,0 +1,53 @@
+"""One simulated robot's part of the TF tree, as its driver and AMCL publish it."""
+
+import math
+
+from geometry_msgs.msg import Pose as PoseMessage
+from geometry_msgs.msg import TransformStamped
+from rclpy.node import Node
+from tf2_msgs.msg import TFMessage
+
+from dsa_ros.nodes import topics
+from dsa_ros.nodes.planar import set_pose, set_stamp, set_vector
+from dsa_ros.plants.localisers import Correction
+from dsa_ros.safety.pose import Pose
+from dsa_ros.scenario.model import RobotSpec
+
+TRANSFORM_TOLERANCE = 0.5  # s by which AMCL stamps map → odom ahead
+SCAN_PERIOD = 0.2  # s; it repeats that transform with each scan
+AXLE_HEIGHT = 0.01  # m from a TurtleBot3's base_footprint up to its base_link
+
+
+class Transforms:
+    """On the shared /tf, with the robot's name before each of its frames, as on a TurtleBot3."""
+
+    def __init__(self, node: Node, robot: RobotSpec) -> None:
+        self.publisher = node.create_publisher(TFMessage, "/tf", topics.reliable(100))
+        self._map, self._odom = robot.map_frame, f"{robot.name}/odom"
+        self._footprint = f"{robot.name}/base_footprint"
+        self._correction: Correction | None = None
+        self._repeat_at = -math.inf
+        base = robot.base_frame if "/" in robot.base_frame else f"{robot.name}/{robot.base_frame}"
+        if base != self._footprint:
+            mount = _message(self._footprint, base, 0.0, 0j, 0.0)
+            mount.transforms[0].transform.translation.z = AXLE_HEIGHT
+            node.create_publisher(TFMessage, "/tf_static", topics.latched(1)).publish(mount)
+
+    def publish(self, stamp: float, odometry: Pose, correction: Correction | None) -> None:
+        if correction and (correction != self._correction or stamp >= self._repeat_at):
+            self._correction, self._repeat_at = correction, stamp + SCAN_PERIOD
+            ahead = stamp + TRANSFORM_TOLERANCE
+            self.publisher.publish(_message(self._map, self._odom, ahead, *correction))
+        self.publisher.publish(
+            _message(self._odom, self._footprint, stamp, odometry.position, odometry.yaw)
+        )
+
+
+def _message(parent: str, child: str, stamp: float, position: complex, yaw: float) -> TFMessage:
+    stamped, pose = TransformStamped(child_frame_id=child), PoseMessage()
+    stamped.header.frame_id = parent
+    set_stamp(stamped.header.stamp, stamp)
+    set_pose(pose, position, yaw)
+    set_vector(stamped.transform.translation, position)
+    stamped.transform.rotation = pose.orientation
+    return TFMessage(transforms=[stamped])
