@@ -1,5 +1,6 @@
 """The simulator really does to the fleet what the scenario says."""
 
+import math
 import random
 from dataclasses import replace
 from itertools import pairwise
@@ -50,18 +51,72 @@ def test_outages_cut_one_way_or_both(kind, heard):
     assert [len(arrivals(200, sender, faults=faults)) for sender in (0, 1)] == heard
 
 
-def test_clocks_differ_and_poses_err_within_their_bounds():
-    keys = {"link": {"clock_offset": 1e5}, "pose_error": 0.02, "pose_drift": 0.05}
+def test_clocks_differ():
+    keys = {"link": {"clock_offset": 1e5}}
     fleet = Fleet(parse_scenario(mission(columns(random.Random(0))) | keys), 1)
     assert len({member.clock.offset for member in fleet.members}) == 4
     assert {member.clock.rate for member in fleet.members} == {1, 1.001}
-    member, errors = fleet.members[0], []
-    for _ in range(200):
+
+
+def burger(seed=0, **keys):
+    """A fleet of one, which drives round a square."""
+    robots = [{"name": "r", "start": [0, 0], "waypoints": [[1, 0], [1, 1], [0, 1], [0, 0]]}]
+    document = {"model": "turtlebot3_burger", "robots": robots, "link": {"clock_offset": 1e5}}
+    return Fleet(parse_scenario(document | keys), seed)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"pose_source": "odom", "pose_error": 0.02, "pose_drift": 0.02, "heading_error": 0},
+        {"pose_source": "amcl", "pose_error": 0.1},
+        {"pose_source": "tf", "pose_error": 0.1},
+        {"pose_source": "mocap"},
+    ],
+    ids=lambda keys: keys["pose_source"],
+)
+def test_the_pose_that_a_robot_uses_is_within_the_bounds_that_it_assumes(keys):
+    shares = []
+    for seed in range(4):
+        fleet = burger(seed, **keys)
+        (member,) = fleet.members
+        gate, clock = member.module.localiser.gate, member.clock
+        track = [member.plant.position]  # each half period, which is when the sensors measure
+        yaws = [member.plant.yaw]  # each period
+        for _ in range(400):
+            track += [*fleet.step(), member.plant.position]
+            yaws.append(member.plant.yaw)
+            if gate.last is None or gate.fault(clock.read(fleet.time)):
+                continue
+            measured = (gate.last.time - clock.offset) / clock.rate - member.robot.limits.pose_delay
+            index = max(round(measured / 0.025), 0)
+            shares.append(abs(gate.last.position - track[index]) / gate.error)
+            if index % 2 == 0:
+                wrong = math.remainder(gate.last.yaw - yaws[index // 2], math.tau)
+                assert abs(wrong) <= gate.heading_error
+        assert max(map(abs, track)) > 1
+    assert 0.7 < max(shares) <= 1
+
+
+def test_a_robot_that_restarts_at_rest_asks_amcl_and_drives_on():
+    faults = [{"kind": "crash", "robots": ["r"], "start": 1, "end": 4}]
+    fleet = burger(pose_source="amcl", faults=faults)
+    speeds = []
+    while fleet.time < 10:
+        fleet.step()
+        speeds.append(abs(fleet.members[0].plant.velocity))
+    assert (speeds[75], max(speeds[80:]) > 0.15) == (0, True)
+
+
+def test_an_exact_point_knows_its_state_to_the_last_bit():
+    fleet = Fleet(parse_scenario(mission([[0.1 + 0.7j, 1 + 2j]])), 0)
+    (member,) = fleet.members
+    for _ in range(50):
         fleet.step()
         member.sense(fleet.time)
-        poses = member.module.poses
-        errors.append(abs(poses.last.position - member.plant.position) / poses.error)
-    assert 0.5 < max(errors) <= 1
+        pose = member.module.localiser.gate.last
+        assert (pose.position, pose.velocity) == (member.plant.position, member.plant.velocity)
+    assert pose.velocity
 
 
 def test_a_seed_fixes_the_run(tmp_path):
