@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from dsa_ros.bringup import isolation
 from dsa_ros.bringup.graph import chosen_domain
@@ -18,7 +18,7 @@ from dsa_ros.gazebo import prepare_gazebo
 from dsa_ros.record import new_run_folder
 from dsa_ros.scenario import Scenario, write_resolved
 from dsa_ros.scenario.keys import MAX_DURATION
-from dsa_ros.scenario.model import Link
+from dsa_ros.scenario.model import BodyFault, Link
 
 SETTINGS = {
     "OMP_NUM_THREADS": "1",  # idle BLAS threads spin, and the problems are tiny
@@ -66,8 +66,11 @@ def make_plan(options: Options) -> Iterator[Plan]:
         write_resolved(scenario, work / "scenario.json")
         where = "on loopback" if simulated else "with your drivers"
         banner = f"Running {options.robot or scenario.name} {where}, in ROS_DOMAIN_ID={domain}"
-        if scenario.faults or replace(scenario.link, clock_offset=0.0) != Link():
-            banner += ". Its link and faults are left out: only `dsa sim` models those"
+        modelled = get_args(BodyFault) if options.backend == "sim" else ()
+        left_out: list[str] = sorted({fault.kind for fault in scenario.faults} - set(modelled))
+        left_out += ["link"] * (replace(scenario.link, clock_offset=0.0) != Link())
+        if left_out:
+            banner += f". Only `dsa sim` models these, so they are left out: {', '.join(left_out)}"
         plan = Plan(scenario, folder, banner)
         if folder is None and scenario.duration < MAX_DURATION:
             plan.time_limit = scenario.duration
@@ -101,7 +104,9 @@ def _processes(
         monitor = process("monitor", ("monitor", "markers"), *flags)
         yield replace(monitor, on_exit="conclude", log=None)
     if backend == "sim":
-        yield replace(process("simulator", ("simulator",)), on_exit="end the run")
+        yield replace(
+            process("simulator", ("simulator",), f"--seed={options.seed}"), on_exit="end the run"
+        )
     elif backend == "gazebo":
         programs = prepare_gazebo(scenario, work, gui=options.gui)
         for name, command in programs.commands.items():

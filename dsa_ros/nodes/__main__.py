@@ -29,6 +29,7 @@ def parse(argv: list[str]) -> tuple[argparse.Namespace, list[str]]:
     parser.add_argument("--estop", type=Path, help="where the robot keeps emergency stops")
     parser.add_argument("--together", action="store_true", help="start with the whole roster")
     parser.add_argument("--backend")
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path)
     parser.add_argument("--patience", type=float, default=math.inf)
     own = argv.index("--ros-args") if "--ros-args" in argv else len(argv)
@@ -100,7 +101,7 @@ def start(args: argparse.Namespace, loop: "Loop", cleanup: contextlib.ExitStack)
     if "simulator" in args.nodes:
         from dsa_ros.nodes.offboard.simulator import SimulatorNode
 
-        SimulatorNode(loop, scenario)
+        SimulatorNode(loop, scenario, args.seed)
     if "monitor" in args.nodes:
         from dsa_ros.nodes.offboard.monitor import MonitorNode
 

@@ -19,12 +19,12 @@ ROW = 13  # numbers for each neighbour; see Neighbourhood.msg
 FLOAT32 = 1e38
 
 
-def write_state(state: State, emergency_stops: int) -> msg.State:
+def write_state(state: State, terms: int, emergency_stops: int) -> msg.State:
     promise, lane = state.promise, clip(state.lane, FLOAT32)
     return msg.State(
         name=state.name,
         session=state.session,
-        terms=state.terms,
+        terms=terms,
         stamp=state.stamp,
         promise_x=promise.center.real,
         promise_y=promise.center.imag,
@@ -54,7 +54,6 @@ def read_state(m: msg.State) -> State:
     return State(
         name=m.name,
         session=m.session,
-        terms=m.terms,
         stamp=m.stamp,
         promise=Promise(center, m.promise_radius, course, m.course_time),
         parked=m.parked,

@@ -7,6 +7,7 @@ outcome = module.decide(advice)  # for the mux, the fleet and the operator
 An answer or advice that did not come in time is passed as None.
 """
 
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
@@ -14,24 +15,34 @@ from dsa_ros.baseline.lanes import rank
 from dsa_ros.controllers.interface import View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
+from dsa_ros.robot import remarks
+from dsa_ros.robot.leasing import Leasing
 from dsa_ros.robot.localiser import Localiser
 from dsa_ros.robot.mission import Mission
-from dsa_ros.robot.neighbours import neighbours
+from dsa_ros.robot.neighbours import neighbours, silent_robots
 from dsa_ros.robot.policies import make_guard
 from dsa_ros.robot.switches import RESTING, make_switch
 from dsa_ros.safety.command import STOP, Command
-from dsa_ros.safety.guard import PARKED
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.guard import NO_MAJORITY, PARKED, Guard
+from dsa_ros.safety.lease import Duty
 from dsa_ros.safety.mux import Decision
-from dsa_ros.safety.promise import Promise
+from dsa_ros.safety.promise import Promise, growth
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
-from dsa_ros.safety.state import State
+from dsa_ros.safety.state import Beacon, State
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 Mode = Literal["AC", "BC", "STOP"]
 DEADLINE = 0.6  # of a period, for both controllers' answers
 LATE = Verdict("advanced controller late")
 AT_REST = 0.02  # of the top speed
+DISABLED = 1.0  # s without a pose, or halted, after which a robot gives up its room and its votes
+GIVEN_UP = 25.0  # s of silence, after which way-points in a robot's patch are passed over
+SIGN_OFF = 0.6  # s
+NAMED = 4  # of the robots that are waited for
+BERTH = 1.5  # of its radius, that a robot needs beside a patch to steer to a way-point there
 
 
 class Outcome(NamedTuple):
@@ -39,6 +50,8 @@ class Outcome(NamedTuple):
     state: State | None  # None until the robot knows where it is
     mode: Mode
     why: Verdict
+    beacon: Beacon | None  # to be stored, and only then sent to everyone, this robot included
+    audience: Sequence[str] | None  # the robots that need the state; None for all
 
 
 class DecisionModule:
@@ -56,6 +69,9 @@ class DecisionModule:
         self.poses = self.localiser.gate
         self.mission = Mission(robot.waypoints, scenario.goal_tolerance, robot.limits.pose_error)
         self.guard = make_guard(scenario, robot, self.poses, roster, born)
+        self._leasing = None
+        if isinstance(self.guard, Guard):
+            self._leasing = Leasing(scenario, roster, self.guard)
         self.halt = ""  # while set, the robot stops, and gives this as the cause
         self.infeasible_steps = 0
         self._switch = make_switch(scenario, robot)
@@ -63,6 +79,9 @@ class DecisionModule:
         self._rank = rank(robot)
         self._advice: Advice | None = None
         self._signing_off = False
+        self._last_able = born
+        self._boundaries = boundaries(scenario) if self._leasing else []
+        self._seen_on_the_floor: complex | None = None
         # This tick's work so far.
         self._now = born
         self._view: View | None = None
@@ -70,19 +89,31 @@ class DecisionModule:
         self._choice: tuple[Mode, Command] = ("STOP", STOP)
         self._why = Verdict("starting")
         self._heading_for = 0j
-        self._park = False
+        self._park = self._disabled = False
 
     def observe(self, now: float) -> View | None:
         self._now, self._view, self._request, self._choice = now, None, None, ("STOP", STOP)
-        self._park, self._heading_for = self.guard.parked, 0j
+        if not (self.halt or self.poses.fault(now)):
+            self._last_able = now
+        self._disabled = self._signing_off or now - self._last_able > DISABLED
+        self._heading_for = 0j
         ban = self.guard.begin(now)
-        if self.halt or (ban and ban is not PARKED):
-            self._why = Verdict(self.halt) if self.halt or not ban else ban
+        self._park = self._disabled or self.guard.parked
+        if self._signing_off or self.halt:
+            self._why = Verdict("shut down" if self._signing_off else self.halt)
+        elif misplaced := self._misplaced():
+            self._why = Verdict(misplaced)
+        elif ban is NO_MAJORITY:
+            self._why = ban._replace(
+                limiting=", ".join(remarks.waited_for(self.roster, now)[:NAMED])
+            )
+        elif ban and ban is not PARKED:
+            self._why = ban
         elif (pose := self.poses.last) is not None:
             radius, as_printed = self._scenario.sensing_radius, self._scenario.policy == "paper"
             seen = neighbours(self.roster, now, pose.position, radius, not as_printed)
             goal = self.mission.goal(pose.position)
-            self._view = View(now, pose, goal, seen, self.mission.complete)
+            self._view = View(now, pose, goal, seen, self.mission.complete, self.poses.error)
             self._why = LATE
         return self._view
 
@@ -124,19 +155,44 @@ class DecisionModule:
         if self._why is not RESTING:  # its request for a lane stands while it rests
             self._advice = advice
         state = self._state(self.guard.finish(self._park))
-        return Outcome(Decision(self._now, command), state, mode, self._why)
+        beacon = audience = None
+        if self._leasing is not None:
+            beacon = self._leasing.beacon(self._now, self._duty())
+            audience = self._leasing.audience if state and state.lease else []
+            if beacon is not None:
+                self._leave_out_the_unreachable(self._now)
+        return Outcome(Decision(self._now, command), state, mode, self._why, beacon, audience)
 
     def announce(self, now: float) -> State | None:
         """A state ahead of the tick, for the paper's instant sensing. Not under `certified`."""
         self._now = now
         return self._state(self.guard.finish(park=False))
 
-    def sign_off(self, now: float) -> Outcome:
-        """Stop for good, and tell the fleet, so that it need not wait for this robot."""
-        self.halt = "shut down"
-        self.observe(now)
-        self._park = self._signing_off = True
-        return self.decide(None)
+    def sign_off(self) -> None:
+        """Stop for good. The ticks of the next `SIGN_OFF` seconds tell the fleet."""
+        self._signing_off = True
+
+    def warnings(self, now: float) -> list[str]:
+        """What an operator should know, although the robot may be driving."""
+        found = list(self.localiser.warnings)
+        if self._leasing is not None:
+            found += remarks.warnings(self.roster, now)
+        if count := self.mission.passed_over:
+            found.append(f"way-points passed over, for lying beside a dead robot: {count}")
+        return found
+
+    def _misplaced(self) -> str:
+        """The guard knows only the edges of walls, so it takes a robot to begin on the floor."""
+        pose, seen = self.poses.last, self._seen_on_the_floor
+        if pose is None or (
+            seen is not None and abs(pose.position - seen) < self._robot.limits.radius
+        ):
+            return ""
+        for wall in self._boundaries:
+            if wall.forbids(pose.position):
+                return f"starts {'outside' if wall.keeps_in else 'inside'} {wall.name}"
+        self._seen_on_the_floor = pose.position
+        return ""
 
     def _try(self, mode: Mode, command: Command) -> Verdict:
         """The only way for anything but STOP to be chosen."""
@@ -168,37 +224,33 @@ class DecisionModule:
         steered = self._robot.controller == "external"  # it may want to turn on the spot
         return resting and view.goal is None and view.finished and not steered
 
+    def _leave_out_the_unreachable(self, now: float) -> None:
+        limits = self._robot.limits
+        room = BERTH * limits.radius + self.poses.error + limits.tracking_error
+        for _, lease in silent_robots(self.roster, now, GIVEN_UP):
+            self.mission.pass_over(Disc(lease.center, lease.radius + lease.body + room))
+
+    def _duty(self) -> Duty:
+        if self._signing_off:
+            return Duty.SIGNED_OFF
+        return Duty.PARKED if self._park and self._why is not RESTING else Duty.ACTIVE
+
     def _state(self, promise: Promise | None) -> State | None:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
         velocity = 0j if self.poses.fault(self._now) else pose.velocity
-        lane, rank, asking = pose.position + self._heading_for, self._rank, False
+        state = State(roster.name, roster.session, self._now, promise, {})
+        state.position, state.velocity = pose.position, velocity
+        state.lane = pose.position + self._heading_for
+        state.rank = 0 if self._disabled else self._rank  # so that nobody asks it to make way
         if self._advice and self._advice.rank:
-            lane, rank, asking = self._advice.lane, self._advice.rank, True
-        return State(
-            roster.name,
-            roster.session,
-            roster.terms,
-            self._now,
-            promise,
-            guard.parked,
-            self._signing_off and guard.parked,
-            guard.waiting,
-            roster.echoes(),
-            pose.position,
-            velocity,
-            lane,
-            rank,
-            asking,
-            guard.spare,
-        )
-
-
-def full_roster(scenario: Scenario, robot: RobotSpec, session: int, terms: int) -> Roster:
-    """A roster of every other robot in the scenario. `terms` is the scenario's digest."""
-    roster = Roster(robot.name, session, terms, scenario.clock_drift)
-    for other in scenario.robots:
-        if other.name != robot.name:
-            roster.enrol(other.name, other.limits)
-    return roster
+            state.lane, state.rank, state.asking = self._advice.lane, self._advice.rank, True
+        elif self._advice and self._advice.lane:
+            state.lane = self._advice.lane
+        if isinstance(guard, Guard):
+            state.echoes, state.lease = roster.echoes(self._now), roster.table.stored_lease()
+            state.growth, state.placement = growth(self._robot.limits), guard.placement
+            state.parked, state.signed_off = guard.parked, self._signing_off
+            state.waiting, state.spare = self._why.cause == NO_MAJORITY.cause, guard.headroom.spare
+        return state

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from dsa_ros.safety.geometry import Disc
+
 
 class Mission:
     def __init__(self, waypoints: Sequence[complex], tolerance: float, pose_error: float) -> None:
@@ -10,7 +12,8 @@ class Mission:
         # Aim well inside the tolerance, which is judged from the true position.
         self._near = max(0.9 * tolerance - pose_error, 0.3 * tolerance)
         self._home = False
-        self.visited = 0
+        self.visited = 0  # or passed over
+        self.passed_over = 0
         self.ordered: complex | None = None  # the goal that has replaced the way-points
 
     @property
@@ -20,6 +23,13 @@ class Mission:
     def go_to(self, goal: complex) -> None:
         """Replace what is left of the mission."""
         self._waypoints, self.ordered, self.visited, self._home = [goal], goal, 0, False
+
+    def pass_over(self, patch: Disc) -> None:
+        """Give up the next way-point if it lies in a dead robot's patch. The last is waited for."""
+        ahead = self._waypoints[self.visited : self.visited + 2]
+        if len(ahead) == 2 and abs(ahead[0] - patch.center) < patch.radius - self._near:
+            self.visited += 1
+            self.passed_over += 1
 
     def goal(self, position: complex) -> complex | None:
         """Where to go now. A robot that made way for another returns to its last way-point."""

@@ -13,8 +13,7 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 class Unguarded:
     """Stands where the guard would be under `paper` and `off`: only a bad pose stops the robot."""
 
-    parked = waiting = False
-    spare = 0.0
+    parked = False
 
     def __init__(self, poses: PoseGate) -> None:
         self._poses = poses
@@ -30,7 +29,7 @@ class Unguarded:
         return STOP
 
     def finish(self, park: bool) -> Promise | None:
-        return Promise(0j, 0.0) if self._poses.last else None
+        return Promise(self._poses.last.position, 0.0) if self._poses.last else None
 
 
 def make_guard(
@@ -38,4 +37,4 @@ def make_guard(
 ) -> Guard | Unguarded:
     if scenario.policy != "certified":
         return Unguarded(poses)
-    return Guard(robot.limits, poses, roster, walls(scenario).all, born)
+    return Guard(robot.limits, poses, roster, walls(scenario), born)

@@ -17,12 +17,18 @@ ARC_STEP = math.pi / 6  # rad of arc for each edge of the polygon round a sector
 
 
 def claim(
-    limits: Limits, pose: Pose, pose_error: float, commands: Iterable[Command], window: float
+    limits: Limits,
+    pose: Pose,
+    pose_error: float,
+    commands: Iterable[Command],
+    window: float,
+    heading_error: float = 0.0,
 ) -> Hull:
+    """The hull's first point is the robot's position."""
     if limits.wheels is None:
         points = _point_mass(limits, pose, commands, window)
     else:
-        points = _rover(limits, limits.wheels, pose, commands, window)
+        points = _rover(limits, limits.wheels, pose, heading_error, commands, window)
     return Hull(points, pose_error + limits.tracking_error)
 
 
@@ -34,6 +40,12 @@ def longest_claim(limits: Limits, window: float) -> float:
     spin = limits.wheels.max_turn_rate * limits.wheels.wheel_separation
     travel = limits.max_speed * _rover_gain(limits, limits.max_speed, spin, window)
     return travel / math.cos(ARC_STEP / 2)
+
+
+def slip_angle(limits: Limits) -> float:
+    """rad by which slip may turn the true velocity: the tracking error, over the longest claim."""
+    longest = longest_claim(limits, limits.pose_timeout + limits.pose_delay + limits.hold)
+    return math.asin(min(limits.tracking_error / longest, 1.0))
 
 
 def _point_mass(
@@ -62,7 +74,12 @@ def _point_mass_gains(limits: Limits, fastest: float, window: float) -> tuple[fl
 
 
 def _rover(
-    limits: Limits, wheels: Wheels, pose: Pose, commands: Iterable[Command], window: float
+    limits: Limits,
+    wheels: Wheels,
+    pose: Pose,
+    heading_error: float,
+    commands: Iterable[Command],
+    window: float,
 ) -> list[complex]:
     """A sector ahead of the axle and one behind it, over every heading that the rover can take."""
     # The TurtleBot3 reports an absurd turn rate for one sample whenever its yaw wraps.
@@ -82,7 +99,8 @@ def _rover(
     fastest = forth if forth > -back else -back
     spin = (left if left > -right else -right) * wheels.wheel_separation  # m/s between the wheels
     turning = window + (fastest + spin / 2) / limits.max_accel
-    first, span = pose.yaw + right * turning, clamp((left - right) * turning, 0.0, math.tau)
+    first = pose.yaw + right * turning - heading_error
+    span = clamp((left - right) * turning + 2 * heading_error, 0.0, math.tau)
     gain = _rover_gain(limits, fastest, spin, window)
     points = [pose.position]
     if forth:

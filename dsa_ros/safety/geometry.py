@@ -73,9 +73,6 @@ class Hull:
         """Radius of the least disc about `center` that holds the hull."""
         return abs(self._furthest(center) - center) + self.pad
 
-    def widened(self, extra: float) -> "Hull":
-        return Hull(self.points, self.pad + extra)
-
     def inside(self, center: complex, radius: float) -> bool:
         for point in self.points:
             if not abs(point - center) + self.pad <= radius:

@@ -1,19 +1,20 @@
-"""Which promise a robot would like to make. Safety holds whatever this asks for.
+"""Which promise and which lease a robot would like. Safety holds whatever this asks for.
 
-A wide promise lets the robot do anything; a narrow one lets others come close.
+Wide ones let the robot do anything. Narrow ones let others come close, and leave them a way out
+if it dies beside them.
 """
 
 import math
 from collections.abc import Sequence
 
 from dsa_ros.safety.claims import longest_claim
-from dsa_ros.safety.geometry import Hull, clamp
+from dsa_ros.safety.geometry import Disc, Hull, clamp
 from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose
 from dsa_ros.safety.promise import Promise
-from dsa_ros.safety.rule import SLACK, Reach
+from dsa_ros.safety.rule import SLACK, Ground
 
-# The least headroom, however near others are.
+# The least headroom of a promise, however near others are.
 POINT_HEADROOM = 0.5  # of the claim's radius
 ROVER_HEADROOM = 0.15  # of the longest claim, since a rover's claim jumps with its speed command
 AGE_MEMORY = 0.995  # per tick; the promise leaves room for the stalest of the recent poses
@@ -22,43 +23,71 @@ LONGEST_COURSE = 1.5  # s
 COURSE = 0.4  # of the robot's velocity
 COURSE_MARGIN = 0.25  # s beyond the neighbours' ages, for a few lost states
 
+OPEN_FLOOR = 2.5  # s of travel in a lease with nobody near, to ride out a gap in the link
+LIFETIME = 4.0  # s at least; an operator has to wait for this before a robot can be retired
+
 
 class Headroom:
     def __init__(self, limits: Limits) -> None:
-        self._limits, self._hold, self._noise = limits, limits.hold, limits.pose_noise + SLACK
+        self._limits, self._noise = limits, limits.pose_noise + SLACK
+        self._step = max(2 * limits.pose_error, self._noise)  # of a localiser
         self._usual_age = 0.0
         # m beyond which a neighbour changes nothing
-        self.range = 2 * longest_claim(limits, limits.hold) + limits.max_speed * LONGEST_COURSE / 2
-        self.spare = 0.0  # m of the last wish that it would give up if others came near
+        self.range = 2 * longest_claim(limits, limits.hold) + limits.max_speed * OPEN_FLOOR
+        self.spare = 0.0  # m of the last promise that it would give up if others came near
 
-    def wish(self, claim: Hull, pose: Pose, pose_age: float, reaches: Sequence[Reach]) -> Promise:
+    def promise(
+        self, claim: Hull, pose: Pose, pose_age: float, grounds: Sequence[Ground]
+    ) -> Promise:
         """Room for any command, but no more than half of the ground that is free."""
-        limits, noise = self._limits, self._noise
+        limits = self._limits
         center, radius = claim.bounds()
-        self._usual_age = clamp(AGE_MEMORY * self._usual_age, pose_age, math.inf)
-        longest = longest_claim(limits, self._usual_age + self._hold) + claim.pad
+        self._usual_age = max(AGE_MEMORY * self._usual_age, pose_age)
+        longest = self._longest(claim)
         least = ROVER_HEADROOM * longest if limits.wheels else POINT_HEADROOM * (radius - claim.pad)
-        radius += least + noise
-        enough = abs(center - pose.position) + longest + noise - radius
-        gap, age = _nearest_growing(center, reaches)
+        radius += least + self._noise
+        enough = abs(center - pose.position) + longest + self._step - radius
+        gap, age = _nearest_growing(center, grounds)
         free = gap - radius - limits.radius
-        self.spare = clamp(free / 2, 0.0, enough) if enough > 0 else 0.0
+        self.spare = clamp(free / 2, 0.0, max(enough, 0.0))
         if age < SLOW_LINK or free > self.range:
             return Promise(center, radius + self.spare)
         course_time = min(age + COURSE_MARGIN, LONGEST_COURSE)
         return Promise(center, radius + self.spare, COURSE * pose.velocity, course_time)
 
-    def parked(self, claim: Hull) -> Promise:
+    def promise_at_rest(self, claim: Hull) -> Promise:
         center, radius = claim.bounds()
         self.spare = 0.0
         return Promise(center, radius + SLACK)
 
+    def lease(self, claim: Hull, pose: Pose | None, span: float, grounds: Sequence[Ground]) -> Disc:
+        """Room to drive for `span` seconds, and more if that is free. With no pose, to stand."""
+        if pose is None:
+            center, radius = claim.bounds()
+            return Disc(center, radius + self._noise)
+        top, here = self._limits.max_speed, pose.position
+        least = self._longest(claim) + self._noise + top * span
+        gaps = (abs(held.center - here) - held.radius - held.body for held, _, _ in grounds)
+        free = min(gaps, default=math.inf) - least - self._limits.radius
+        more = clamp(free / 2, 0.0, self._step + top * max(OPEN_FLOOR - span, 0.0))
+        # A robot needs less room behind it than ahead, since it takes time to turn back.
+        ahead = COURSE * pose.velocity * (span + max(more - self._step, 0.0) / top)
+        return Disc(here + ahead, least + more - abs(ahead))
 
-def _nearest_growing(center: complex, reaches: Sequence[Reach]) -> tuple[float, float]:
-    """The gap to the nearest reach that grows, with its robot's body, and that reach's age."""
+    @staticmethod
+    def lifetime(span: float) -> float:
+        return max(LIFETIME, 3 * span)
+
+    def _longest(self, claim: Hull) -> float:
+        return longest_claim(self._limits, self._usual_age + self._limits.hold) + claim.pad
+
+
+def _nearest_growing(center: complex, grounds: Sequence[Ground]) -> tuple[float, float]:
+    """The gap to the nearest reach that counts, with its robot's body, and that reach's age."""
     least, age = math.inf, 0.0
-    for reach in reaches:
-        gap = abs(reach.center - center) - reach.radius - reach.body
-        if gap < least and 0 < reach.age < math.inf:
-            least, age = gap, reach.age
+    for lease, reach, _ in grounds:
+        if reach is not None and reach.radius < lease.radius:
+            gap = abs(reach.center - center) - reach.radius - reach.body
+            if gap < least:
+                least, age = gap, reach.age
     return least, age

@@ -42,3 +42,9 @@ class Limits:
     def hold(self) -> float:
         """The longest time from a tick until the motors brake, if no later tick says otherwise."""
         return self.command_timeout + self.watchdog_delay + self.lag
+
+    @property
+    def stopping_time(self) -> float:
+        """The longest time from a tick until the robot is at rest, if no later tick comes."""
+        fastest = max(self.max_speed, self.wheels.max_wheel_speed if self.wheels else 0.0)
+        return self.hold + fastest / self.max_accel

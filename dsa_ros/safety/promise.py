@@ -15,7 +15,7 @@ CATCH_UP = 1.05  # a little faster than the robot, so a promise that fell behind
 
 
 def growth(limits: Limits) -> float:
-    """m/s at which the promise of a robot that is not parked grows."""
+    """m/s at which the promise of a robot grows."""
     return CATCH_UP * limits.max_speed * (1 + limits.pose_drift)
 
 
@@ -44,9 +44,8 @@ class Pledges:
         # The disc that lies inside every promise so far, their courses aside.
         self.center, self.radius = center, radius
 
-    def advance(self, now: float, growing: bool) -> None:
-        if growing:
-            self.radius += self._rate * (now - self._now)
+    def advance(self, now: float) -> None:
+        self.radius += self._rate * (now - self._now)
         self._now = now
         while self._courses and now - self._courses[0][0] > self._courses[0][1].course_time:
             self._courses.popleft()

@@ -1,26 +1,34 @@
-"""The rule: which claims a robot may take, given what the others may have claimed."""
+"""The rule: which claims a robot may take, given the walls and the ground that others may hold."""
 
-import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from dsa_ros.safety.geometry import Hull, Wall
+from dsa_ros.safety.lease import OwnLeases
+from dsa_ros.safety.recede import recedes_from_disc, recedes_from_wall
 
 SLACK = 1e-6  # m kept beyond the limit, which pays for floating-point rounding
-ROUNDING = 1e-14  # m; rounding alone can move a standing robot's claim by this much
 
 
 @dataclass(slots=True)
 class Reach:
-    """A disc that holds every claim that robot `name` can have taken by now."""
+    """A disc that holds the centre of robot `name` until it is at rest."""
 
     name: str
     center: complex
     radius: float
     body: float  # that robot's own radius
     age: float = 0.0  # s for which it has grown; 0 if it does not grow
+
+
+class Ground(NamedTuple):
+    """What is known of where another robot may be."""
+
+    lease: Reach
+    reach: Reach | None = None  # its last promise, as it is by now
+    acknowledged: int = 0  # the newest lease of ours that it has echoed
 
 
 class Verdict(NamedTuple):
@@ -35,12 +43,15 @@ class Verdict(NamedTuple):
 PASSED = Verdict("")
 
 
-def judge_walls(claim: Hull, radius: float, walls: Iterable[Wall]) -> Verdict:
-    """Does a robot of `radius` stay clear of every wall, anywhere in `claim`?"""
+def judge_walls(claim: Hull, radius: float, slip: float, walls: Sequence[Wall]) -> Verdict:
+    """Is a robot of `radius`, anywhere in `claim`, clear of each wall or receding from it?"""
     verdict = PASSED
+    middle, extent = claim.bounds()
     for wall in walls:
-        gap = claim.wall_distance(wall) - radius
+        gap = wall.distance(middle) - extent - radius
         if not gap >= SLACK:
+            gap = claim.wall_distance(wall) - radius
+        if not (gap >= SLACK or recedes_from_wall(claim, slip, wall, radius + SLACK, walls)):
             return Verdict("too near a wall", wall.name, gap)
         if gap < verdict.margin:
             verdict = Verdict("", wall.name, gap)
@@ -48,36 +59,25 @@ def judge_walls(claim: Hull, radius: float, walls: Iterable[Wall]) -> Verdict:
 
 
 def judge_robots(
-    claim: Hull, anchor: Hull | None, radius: float, reaches: Iterable[Reach]
+    claim: Hull, radius: float, slip: float, grounds: Iterable[Ground], own: OwnLeases
 ) -> Verdict:
-    """Is `claim` clear of each reach, or else nowhere nearer to it than `anchor` is?"""
+    """Is `claim` clear of each robot's lease or reach, or receding from one of them?
+
+    A reach will do only within the leases of ours that its robot may be relying on.
+    """
     verdict = PASSED
-    for reach in reaches:
-        gap = claim.distance(reach.center) - reach.radius - reach.body - radius
-        if not (gap >= SLACK or (anchor is not None and retreats(claim, anchor, reach))):
-            return Verdict("too near a robot", reach.name, gap)
+    for lease, reach, acknowledged in grounds:
+        discs, gap = [lease], _gap(claim, radius, lease)
+        if not gap >= SLACK and reach is not None and own.hold(claim, acknowledged):
+            discs, gap = [reach, lease], max(gap, _gap(claim, radius, reach))
+        apart = radius + lease.body + SLACK
+        receding = (recedes_from_disc(claim, slip, d.center, d.radius, apart) for d in discs)
+        if not (gap >= SLACK or any(receding)):
+            return Verdict("too near a robot", lease.name, gap)
         if gap < verdict.margin:
-            verdict = Verdict("", reach.name, gap)
+            verdict = Verdict("", lease.name, gap)
     return verdict
 
 
-def retreats(claim: Hull, anchor: Hull, reach: Reach) -> bool:
-    """Is `claim` nowhere nearer to any point of `reach` than `anchor` is? (Lemma 4.)
-
-    Every direction u from the reach to `anchor` lies within `spread` of `axis`. It is enough that
-    each corner of `claim` has a point of `anchor` with u·(corner − point) ≥ the growth in padding.
-    """
-    axis = anchor.points[0] - reach.center
-    sizes = reach.radius + anchor.extent(anchor.points[0]) - anchor.pad
-    spread = math.asin(sizes / abs(axis)) if sizes < abs(axis) else math.pi
-
-    def least_gain(step: complex) -> float:
-        angle = abs(cmath.phase(step * axis.conjugate())) + spread
-        return abs(step) * math.cos(min(angle, math.pi))
-
-    needed = claim.pad - anchor.pad - ROUNDING
-    return all(
-        any(least_gain(corner - point) >= needed for point in anchor.points)
-        or least_gain(corner - anchor.nearest(corner)) >= needed
-        for corner in claim.points
-    )
+def _gap(claim: Hull, radius: float, other: Reach) -> float:
+    return claim.distance(other.center) - other.radius - other.body - radius

@@ -34,11 +34,15 @@ def read_keys(entries: Mapping[str, Entry], readers: Mapping[str, Reader]) -> di
     return {key: readers[key](entry) for key, entry in entries.items() if key in readers}
 
 
+def is_robot_name(name: str) -> bool:
+    return bool(_NAME.fullmatch(name))
+
+
 def robot_name(entry: Entry) -> str:
     name = entry.text() if isinstance(entry.data, str) else str(entry.data)
     if name == "dsa":
         raise entry.error("'dsa' is the namespace of the fleet's own topics; choose another name")
-    if not _NAME.fullmatch(name):
+    if not is_robot_name(name):
         fixed = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")[:58]
         fixed = fixed if fixed[:1].isalpha() else f"robot_{fixed or 1}"
         raise entry.error(

@@ -9,7 +9,7 @@ from dsa_ros.safety.limits import Limits
 Policy = Literal["certified", "paper", "off"]
 Polygon = tuple[complex, ...]
 LinkFault = Literal["partition", "mute", "deaf"]
-SoftwareFault = Literal["crash", "freeze", "shutdown"]
+SoftwareFault = Literal["crash", "freeze", "shutdown", "join"]
 BodyFault = Literal["blind", "outlier", "odom_reset", "carry", "push", "power_loss"]
 FaultKind = Literal[LinkFault, SoftwareFault, BodyFault]
 

@@ -3,10 +3,10 @@
 import heapq
 import random
 
-from dsa_ros.robot.decision import full_roster
-from dsa_ros.robot.world import digest
+from dsa_ros.robot.decision import Outcome
+from dsa_ros.robot.world import starts
 from dsa_ros.safety.roster import Roster
-from dsa_ros.safety.state import State
+from dsa_ros.safety.state import Beacon, State
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.sim import vicinity
 from dsa_ros.sim.member import Member
@@ -16,12 +16,13 @@ from dsa_ros.sim.sensors import Clock
 
 class Fleet:
     def __init__(self, scenario: Scenario, seed: int) -> None:
-        self._scenario, self._terms = scenario, digest(scenario)
+        self._scenario, self._starts = scenario, starts(scenario.robots)
+        self._indices = {robot.name: index for index, robot in enumerate(scenario.robots)}
         self._dice = dice = random.Random(seed)
         self._sparse = vicinity.applies(scenario)
         aligned = scenario.link.aligned
         self._aligned = scenario.policy != "certified" if aligned is None else aligned
-        self._radio = Radio(scenario, random.Random(f"radio {seed}"))
+        self.radio = Radio(scenario, random.Random(f"radio {seed}"))
         self.members = [
             Member(scenario, robot, self._clock(), self._roster, dice) for robot in scenario.robots
         ]
@@ -47,8 +48,6 @@ class Fleet:
         self._run_until((start + self.time) / 2)
         half_way = [member.plant.position for member in self.members]
         self._run_until(self.time)
-        for member in self.members:
-            member.body.sample(self.time)
         return half_way
 
     def _run_until(self, time: float) -> None:
@@ -74,29 +73,37 @@ class Fleet:
         running = [(i, member) for i, member in enumerate(self.members) if self._listen(i, time)]
         for index, member in running:
             member.sense(time)
-            if instant:
-                self._send(index, member.module.announce(member.clock.read(time)), time)
+            if instant and (state := member.module.announce(member.clock.read(time))):
+                self.radio.broadcast(index, self._audiences[index], state, time)
         if instant:
             for index, _ in running:
                 self._listen(index, time)
         for index, member in running:
-            state = member.tick(time)
+            outcome = member.tick(time)
             if not instant:
-                self._send(index, state, time)
+                self._send(index, outcome, time)
 
     def _listen(self, index: int, time: float) -> bool:
         """Hand a robot its mail. False if it is not running; what comes meanwhile is lost."""
         member = self.members[index]
         awake = member.awake(time)
-        hear, (offset, rate) = member.module.roster.hear, member.clock
-        for arrival, _, state in self._radio.collect(index, time):
-            if awake:
-                hear(state, offset + rate * arrival)
+        roster, (offset, rate) = member.module.roster, member.clock
+        for arrival, _, message in self.radio.collect(index, time):
+            if awake and isinstance(message, State):
+                roster.hear(message, offset + rate * arrival)
+            elif awake and isinstance(message, Beacon):
+                roster.hear_beacon(message, offset + rate * arrival)
         return awake
 
-    def _send(self, index: int, state: State | None, time: float) -> None:
-        if state is not None:
-            self._radio.broadcast(index, self._audiences[index], state, time)
+    def _send(self, index: int, outcome: Outcome, time: float) -> None:
+        audience = self._audiences[index]
+        if not self._sparse:
+            if outcome.beacon is not None:
+                self.radio.broadcast(index, audience, outcome.beacon, time)
+            if outcome.audience is not None:
+                audience = [self._indices[name] for name in outcome.audience]
+        if outcome.state is not None:
+            self.radio.broadcast(index, audience, outcome.state, time)
 
     def _clock(self) -> Clock:
         """Half the clocks run as fast, against the others, as the scenario allows."""
@@ -104,8 +111,11 @@ class Fleet:
         fast = self._dice.random() < 0.5 and not self._aligned
         return Clock(offset, 1 + self._scenario.clock_drift * fast)
 
-    def _roster(self, robot: RobotSpec) -> Roster:
-        session = self._dice.getrandbits(63)
-        if self._sparse:
-            return Roster(robot.name, session, self._terms, self._scenario.clock_drift)
-        return full_roster(self._scenario, robot, session, self._terms)
+    def _roster(self, robot: RobotSpec, memory: Beacon | None, now: float) -> Roster:
+        scenario, name = self._scenario, robot.name
+        joiners = {name for f in scenario.faults if f.kind == "join" for name in f.robots}
+        listed = [name] if self._sparse else self._starts.keys() - (joiners - {name})
+        leases = {name: self._starts[name] for name in sorted(listed)}
+        return Roster(
+            name, self._dice.getrandbits(32), 0, scenario.clock_drift, leases, memory, now
+        )

@@ -2,16 +2,17 @@
 
 import random
 from collections.abc import Callable
+from typing import get_args
 
 from dsa_ros.controllers.loading import Answer, ask, make_controller
 from dsa_ros.robot.baselines import make_baseline
-from dsa_ros.robot.decision import DEADLINE, DecisionModule, Mode
+from dsa_ros.robot.decision import DEADLINE, SIGN_OFF, DecisionModule, Mode, Outcome
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.mux import Mux
 from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.rule import Verdict
-from dsa_ros.safety.state import State
-from dsa_ros.scenario.model import RobotSpec, Scenario
+from dsa_ros.safety.state import Beacon, State
+from dsa_ros.scenario.model import RobotSpec, Scenario, SoftwareFault
 from dsa_ros.sim.body import Body
 from dsa_ros.sim.sensors import Clock
 
@@ -19,21 +20,28 @@ SWITCHED_ON = -10.0  # s; the software has been up for a while when the first po
 
 
 class Member:
+    """`make_roster` takes the robot, its last stored beacon and the time on its clock."""
+
     def __init__(
         self,
         scenario: Scenario,
         robot: RobotSpec,
         clock: Clock,
-        make_roster: Callable[[RobotSpec], Roster],
+        make_roster: Callable[[RobotSpec, Beacon | None, float], Roster],
         dice: random.Random,
     ) -> None:
         self._scenario, self.robot, self.clock = scenario, robot, clock
         self._make_roster = make_roster
-        self._faults = [fault for fault in scenario.faults if robot.name in fault.robots]
+        self._faults = [
+            fault
+            for fault in scenario.faults
+            if robot.name in fault.robots and fault.kind in get_args(SoftwareFault)
+        ]
         self.body = Body(scenario, robot, dice)
         self.plant = self.body.plant
         self._held_back: Answer | None = None
         self._down = ""  # the fault that has stopped its software
+        self._stored: Beacon | None = None
         self._earlier_infeasible = 0
         self.mode: Mode = "STOP"
         self.why = Verdict("starting")
@@ -45,16 +53,16 @@ class Member:
         return self._earlier_infeasible + self.module.infeasible_steps
 
     def awake(self, time: float) -> bool:
-        """Apply crashes and freezes. False while the software is not running."""
+        """Apply the faults of its software. False while that is not running."""
         if not self._faults:
             return True
-        down = next((kind for kind in ("crash", "freeze") if self._struck(kind, time)), "")
+        down = self._stopped_by(time)
         if down and not self._down:
             # The worst case: the mux is gone too, and the watchdog takes all the time it may.
             stopped = self._last_tick + self.robot.limits.hold - self.robot.limits.lag
             self.plant.send(STOP, stopped)
             self.mode, self.why = "STOP", Verdict(down)
-        if self._down == "crash" != down:
+        if self._down not in ("", "freeze") and down in ("", "freeze"):
             self._earlier_infeasible = self.infeasible_steps
             memory = self.module.localiser.memory()
             self._boot(time)
@@ -65,7 +73,7 @@ class Member:
     def sense(self, time: float) -> None:
         self.body.sense(self.module.localiser, self.clock, time)
 
-    def tick(self, time: float) -> State | None:
+    def tick(self, time: float) -> Outcome:
         module, now = self.module, self.clock.read(time)
         view = module.observe(now)
         answer = ask(self.controller, view) if view else None
@@ -77,18 +85,28 @@ class Member:
         sent = time + late * DEADLINE * self._scenario.period
         self._mux.accept(outcome.decision, now)
         self.plant.send(self._mux.output(self.clock.read(sent)), sent)
+        if outcome.beacon is not None:
+            self._stored = outcome.beacon
+            module.roster.hear_beacon(outcome.beacon, now)
         self._last_tick = time
         self.mode, self.why, self.state = outcome.mode, outcome.why, outcome.state
-        return outcome.state
+        return outcome
 
-    def _struck(self, kind: str, time: float) -> bool:
-        return any(f.kind == kind and f.start <= time < f.end for f in self._faults)
+    def _stopped_by(self, time: float) -> str:
+        kinds = set()
+        for fault in self._faults:
+            begun = fault.start <= time < fault.end
+            if fault.kind == "shutdown" and begun:
+                self.module.sign_off()
+                begun = time >= fault.start + min(SIGN_OFF, (fault.end - fault.start) / 2)
+            if time < fault.start if fault.kind == "join" else begun:
+                kinds.add(fault.kind)
+        return min(kinds, key=lambda kind: (kind == "freeze", kind), default="")
 
     def _boot(self, time: float) -> None:
-        scenario, robot = self._scenario, self.robot
-        self.module = DecisionModule(
-            scenario, robot, self._make_roster(robot), self.clock.read(time)
-        )
+        scenario, robot, now = self._scenario, self.robot, self.clock.read(time)
+        roster = self._make_roster(robot, self._stored, now)
+        self.module = DecisionModule(scenario, robot, roster, now)
         self.controller = make_controller(robot.controller, scenario, robot)
         self._baseline = make_baseline(scenario, robot)
         self._mux = Mux(robot.limits)

@@ -1,12 +1,14 @@
 """A short cut for large fleets on a perfect link: only robots near each other exchange states.
 
 On such a link a far robot's reach cannot matter and its echoes are always fresh, so the simulator
-leaves it off the roster. It introduces two robots before their promises can come near, with what
-they would have known by then. Cost and memory per robot then do not depend on the fleet's size.
+leaves it off the roster, and lets each robot grant its own leases. It introduces two robots before
+their leases can come near, with what they would have known by then. Cost and memory per robot then
+do not depend on the fleet's size.
 """
 
 from collections.abc import Sequence
 
+from dsa_ros.robot.world import starts
 from dsa_ros.safety.claims import longest_claim
 from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.promise import growth
@@ -35,12 +37,13 @@ def regroup(
         audiences[first].append(second)
         audiences[second].append(first)
     for member, audience in zip(members, audiences, strict=True):
-        peers = member.module.roster.peers
+        roster = member.module.roster
         near = {members[index].robot.name: members[index] for index in audience}
-        for name in peers.keys() - near.keys():
-            del peers[name]
+        for name in roster.table.leases.keys() - near.keys() - {roster.name}:
+            del roster.table.leases[name], roster.table.learned[name]
+            roster.peers.pop(name, None)
         for name, other in near.items():
-            if name not in peers:
+            if name not in roster.table.leases:
                 _introduce(member, other, time)
 
 
@@ -48,17 +51,14 @@ def _influence(scenario: Scenario, member: Member) -> Disc:
     """Robots whose discs are apart neither see nor constrain each other until the next regroup."""
     limits, position = member.robot.limits, member.plant.position
     claimed = longest_claim(limits, limits.hold + scenario.period) + 4 * limits.pose_error
-    if member.state is not None and scenario.policy == "certified":
-        promise = member.state.promise
-        claimed = max(claimed, abs(promise.center - position) + promise.radius)
+    if member.state is not None and (lease := member.state.lease) is not None:
+        claimed = max(claimed, abs(lease.center - position) + lease.radius)
     ahead = growth(limits) * (REGROUP + 2) * scenario.period
     return Disc(position, max(scenario.sensing_radius / 2, claimed + limits.radius) + ahead)
 
 
 def _introduce(member: Member, other: Member, time: float) -> None:
-    roster, now = member.module.roster, member.clock.read(time)
-    roster.enrol(other.robot.name, other.robot.limits)
+    roster, now, name = member.module.roster, member.clock.read(time), other.robot.name
+    roster.table.learn(name, starts([other.robot])[name], now)
     if other.state is not None:
         roster.hear(other.state, now)
-        peer = roster.peers[other.robot.name]
-        peer.echoed, peer.lead = now, other.clock.read(time) - roster.rate * now

@@ -1,8 +1,6 @@
 """The `decision_module` node: runs the tick of `dsa_ros.robot.decision` over topics."""
 
 import math
-import secrets
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
@@ -16,18 +14,16 @@ from dsa_ros.nodes.onboard.cadence import Cadence
 from dsa_ros.nodes.onboard.estop import EmergencyStop
 from dsa_ros.nodes.onboard.interlocks import Interlocks
 from dsa_ros.nodes.onboard.journal import Journal
+from dsa_ros.nodes.onboard.link import FleetLink
 from dsa_ros.nodes.onboard.orders import Orders
 from dsa_ros.nodes.onboard.poses import PoseInput
 from dsa_ros.nodes.onboard.reporter import Reporter
-from dsa_ros.nodes.onboard.terms import TermsExchange
-from dsa_ros.robot import world
-from dsa_ros.robot.decision import DEADLINE, DecisionModule, Outcome, full_roster
+from dsa_ros.robot.decision import DEADLINE, SIGN_OFF, DecisionModule, Outcome
 from dsa_ros.safety.mux import Decision
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
-FAREWELLS = 5  # last states, in case some are lost
-FAREWELL_INTERVAL = 0.02  # s
+FAREWELLS = 12  # last ticks, however long the period
 
 
 class DecisionModuleNode:
@@ -48,14 +44,14 @@ class DecisionModuleNode:
         self._loop, self._scenario, self._robot, self._estop = loop, scenario, robot, estop
         self._baseline, self._mux, self._journal = baseline, mux, journal
         self._node = node = loop.node("decision_module", robot.name)
-        self._digest = world.digest(scenario)
+        self._link = FleetLink(
+            loop, node, scenario, robot.name, estop.ledger, store / f"{robot.name}.leases"
+        )
         self._connected = False
         self._alarm = loop.alarm(self._on_alarm)
         self._new_session()
 
-        self._states = topics.STATES.using(topics.lossy(1)).publisher(node)
         self._views = topics.NEIGHBOURHOOD.publisher(node)
-        loop.subscribe(node, topics.STATES, self._on_state)
         loop.subscribe(node, topics.PROPOSAL, self._on_proposal)
         if baseline is None:
             self._requests = topics.BASELINE_REQUEST.publisher(node)
@@ -65,26 +61,25 @@ class DecisionModuleNode:
         estop.keep(loop, node)
         pose_store = store / f"{robot.name}.pose"
         PoseInput(loop, node, robot, pose_store, lambda: self._module.localiser, self._on_pose)
-        self._interlocks = Interlocks(loop, node, scenario, estop, together)
-        self._terms = TermsExchange(loop, node, robot.name, world.terms(scenario))
-        self._reporter = Reporter(
-            loop, node, self._describe, lambda: self._module.localiser.warnings
-        )
+        self._interlocks = Interlocks(loop, node, estop, self._link, together)
+        self._reporter = Reporter(loop, node, self._describe, self._warnings)
         Orders(loop, node, scenario, robot, lambda: self._module)
         journal.resume(self._module)
         loop.on_clock_reset.append(self._on_clock_reset)
 
     def sign_off(self) -> None:
         """Stop, and tell the fleet that it need not wait for this robot."""
-        if self._awaiting:
-            self._finish(None)
+        self._module.sign_off()
+        self._loop.running = True  # it listens meanwhile, for who is left to take its votes
         for _ in range(FAREWELLS):
-            self._send(self._module.sign_off(self._loop.now()))
-            time.sleep(FAREWELL_INTERVAL)
+            if self._awaiting:
+                self._finish(None)
+            self._begin()
+            self._loop.run(SIGN_OFF / FAREWELLS)
+        self._link.store.close()
 
     def _new_session(self) -> None:
-        scenario, now = self._scenario, self._loop.now()
-        roster = full_roster(scenario, self._robot, secrets.randbits(64), self._digest)
+        scenario, now, roster = self._scenario, self._loop.now(), self._link.roster
         self._module = DecisionModule(scenario, self._robot, roster, now, self._loop.sim_time)
         # A simulator sends all poses at once, and following those would align the fleet's ticks.
         self._cadence = Cadence(scenario.period, now, follow=not self._loop.sim_time)
@@ -94,6 +89,7 @@ class DecisionModuleNode:
 
     def _on_clock_reset(self) -> None:
         had_begun = self._tick > -math.inf
+        self._link.new_session()
         self._new_session()
         if had_begun:
             self._save()
@@ -158,8 +154,7 @@ class DecisionModuleNode:
             self._decisions.publish(wire.write_decision(outcome.decision, velocity))
         else:
             self._mux(outcome.decision, velocity)
-        if outcome.state is not None:
-            self._states.publish(wire.write_state(outcome.state, len(self._estop.ledger.presses)))
+        self._link.send(outcome)
         self._reporter.tick(outcome.mode, outcome.why)
 
     def _save(self) -> None:
@@ -170,16 +165,8 @@ class DecisionModuleNode:
 
     # Between ticks.
 
-    def _on_state(self, message: msg.State) -> None:
-        self._loop.in_step(message.stamp, lambda: self._hear(message))
-
-    def _hear(self, message: msg.State) -> None:
-        state, roster = wire.read_state(message), self._module.roster
-        roster.hear(state, self._loop.now())
-        if state.terms != self._digest:
-            self._terms.offer()
-        elif (peer := roster.peers.get(state.name)) and peer.state is state:
-            self._interlocks.hear(message)
+    def _warnings(self) -> list[str]:
+        return self._module.warnings(self._loop.now())
 
     def _describe(self, status: msg.Status) -> None:
         module, roster, pose = self._module, self._module.roster, self._module.poses.last
@@ -189,24 +176,24 @@ class DecisionModuleNode:
         status.x, status.y, status.yaw = position.real, position.imag, pose.yaw if pose else 0.0
         status.visited, status.infeasible_steps = module.mission.visited, module.infeasible_steps
         status.emergency_stops = sorted(self._estop.ledger.engaged)
-        status.retired = [peer.name for peer in roster.peers.values() if peer.retired]
+        status.retired = [name for name, lease in roster.table.leases.items() if lease.retired]
         status.rejected_reasons = list(roster.rejected)
         status.rejected_counts = list(roster.rejected.values())
         status.connected = self._connected = self._connected or self._has_connected()
-        status.detail = module.localiser.detail
-        if status.cause == "scenario differs":
-            differing = [name for name, peer in roster.peers.items() if peer.state is None]
-            status.detail = next(filter(None, map(self._terms.differences.get, differing)), "")
+        details = (
+            self._link.store.trouble,
+            self._link.terms.differences(),
+            module.localiser.detail,
+        )
+        status.detail = "; ".join(filter(None, details))
 
     def _has_connected(self) -> bool:
-        robots = len(self._scenario.robots)
         readers = [self._views]
         readers += [self._requests] if self._baseline is None else []
         readers += [self._decisions] if self._mux is None else []
         return bool(
             self._interlocks.watchdog_alive
             and all(publisher.get_subscription_count() for publisher in readers)
-            and self._states.get_subscription_count() >= robots
-            and self._node.count_publishers(topics.STATES.name) >= robots
+            and self._link.connected
             and self._node.count_publishers(topics.PROPOSAL.of(self._robot.name).name)
         )

@@ -12,8 +12,8 @@ from dsa_ros.nodes.loop import Loop
 from dsa_ros.robot.decision import DecisionModule
 from dsa_ros.robot.localisation import Frame
 from dsa_ros.safety.geometry import Disc
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
-from dsa_ros.scenario.plane import walls_of
 
 FARTHEST = 1e6  # m
 
@@ -29,7 +29,7 @@ class Orders:
     ) -> None:
         self._loop, self._log, self._robot = loop, node.get_logger(), robot
         self._module = module
-        self._walls = walls_of(scenario.fence, scenario.obstacles)
+        self._walls = boundaries(scenario)
         loop.subscribe(node, topics.GOAL, self._on_goal)
         loop.subscribe(node, topics.RETIRE, self._on_retire)
 

@@ -1,4 +1,4 @@
-"""Saying how two robots' scenarios differ, when the digests in their states do."""
+"""Finding out whether, and how, two robots' scenarios disagree, when their digests differ."""
 
 from collections.abc import Mapping
 
@@ -7,38 +7,65 @@ from rclpy.node import Node
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.robot.world import Terms, digest
+from dsa_ros.scenario.keys import is_robot_name
+from dsa_ros.scenario.model import Scenario
 
 SHOWN = 4  # differences
+OLDER = "runs an older release of dsa_ros, without leases; upgrade it"
 
 
 class TermsExchange:
-    """Terms run to kilobytes, so a robot sends its own only once it has met a disagreement."""
+    """Terms run to kilobytes, so a robot sends its own only once it has heard another digest."""
 
-    def __init__(self, loop: Loop, node: Node, name: str, terms: Mapping[str, str]) -> None:
-        self.differences: dict[str, str] = {}  # by the other robot
-        self._name, self._terms = name, terms
+    def __init__(self, loop: Loop, node: Node, scenario: Scenario, name: str, terms: Terms) -> None:
+        self._node, self._name, self._terms = node, name, terms
+        self._file = digest(terms.all)
+        self._listed = {robot.name for robot in scenario.robots}
+        self._found: dict[str, tuple[int, str]] = {}  # by robot: its digest, and the differences
         self._publisher = topics.TERMS.using(topics.latched(1)).publisher(node)
         self._sent = False
         loop.subscribe(node, topics.TERMS, self._on_terms)
 
-    def offer(self) -> None:
+    def differences(self) -> str:
+        """From a robot that is still running; empty if there is none."""
+        for name, (_, differences) in self._found.items():
+            if self._node.count_publishers(topics.STATUS.of(name).name):
+                return differences
+        return ""
+
+    def heard(self, name: str, file: int) -> None:
+        """The digest of the terms that a robot has now."""
+        if name in self._found and self._found[name][0] != file:
+            del self._found[name]
+        if file != self._file:
+            self._offer()
+
+    def _offer(self) -> None:
         if not self._sent:
             self._sent = True
-            keys, values = list(self._terms), list(self._terms.values())
+            keys, values = list(self._terms.all), list(self._terms.all.values())
             self._publisher.publish(msg.Terms(name=self._name, keys=keys, values=values))
 
     def _on_terms(self, message: msg.Terms) -> None:
-        theirs = dict(zip(message.keys, message.values, strict=False))
-        if found := describe_differences(self._terms, theirs, message.name):
-            self.differences[message.name] = found
-            self.offer()
+        name, theirs = message.name, dict(zip(message.keys, message.values, strict=False))
+        self._found.pop(name, None)
+        if "protocol" not in theirs:
+            found = f"{name} {OLDER}"
+        else:
+            found = describe_differences(self._terms, theirs, name) * (name in self._listed)
+        if found and is_robot_name(name):
+            self._found[name] = (digest(theirs), found)
+            self._offer()
 
 
-def describe_differences(ours: Mapping[str, str], theirs: Mapping[str, str], other: str) -> str:
-    keys = [key for key in {**ours, **theirs} if ours.get(key) != theirs.get(key)]
+def describe_differences(terms: Terms, theirs: Mapping[str, str], other: str) -> str:
+    """A robot that only one of the two lists is no difference: it is joining, or has left."""
+    ours = terms.all
+    keys = [key for key in ours if key in terms.fleet or key in theirs]
+    keys = [key for key in keys if ours[key] != theirs.get(key)]
     parts = [
-        f"{key} is {ours.get(key, 'absent')[:80]} here but {theirs.get(key, 'absent')[:80]} "
-        f"on {other}"
+        f"{key} is {ours[key][:80]} here but {theirs.get(key, 'absent')[:80]} on {other}"
         for key in keys[:SHOWN]
     ]
     return "; ".join(parts + [f"and {len(keys) - SHOWN} more"] * (len(keys) > SHOWN))

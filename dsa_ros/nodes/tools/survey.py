@@ -1,12 +1,17 @@
 """Finding the robots in the graph, and listening to their statuses."""
 
+import contextlib
 import os
+from collections import Counter
 
 from dsa_msgs import msg
 
 from dsa_ros.nodes import topics
+from dsa_ros.nodes.lease_wire import MalformedError, read_beacon
 from dsa_ros.nodes.loop import Loop, steady
 from dsa_ros.nodes.onboard.reporter import SILENCE
+from dsa_ros.safety.lease import Duty, Lease
+from dsa_ros.safety.state import Beacon
 
 NOBODY = "No robot answered. Is ROS_DOMAIN_ID the same as the robots', and the network up?"
 
@@ -19,6 +24,9 @@ class Survey:
         self._sessions: dict[tuple[str, int], tuple[float, float]] = {}  # first and last heard
         self._heard: dict[str, float] = {}
         self._topics: set[str] = set()
+        self.leases: dict[str, Lease] = {}  # the newest of each robot, silent ones too
+        self.beacons: dict[str, Beacon] = {}  # the latest of each robot
+        loop.subscribe(self.node, topics.BEACONS, self._on_beacon)
         loop.every(0.1, self._look)
 
     def settle(self, seconds: float) -> None:
@@ -26,9 +34,10 @@ class Survey:
         self._loop.run(seconds, until=self.settled)
 
     def settled(self) -> bool:
-        """Every robot has been heard, except any that are retired."""
+        """Every robot has been heard, except any that are retired or have signed off."""
         statuses = self.statuses.values()
         known = {name for status in statuses for name in (status.name, *status.retired)}
+        known |= {name for name, lease in self.leases.items() if lease.duty is Duty.SIGNED_OFF}
         return len(known) >= max((status.robots for status in statuses), default=1)
 
     def live(self) -> dict[str, msg.Status]:
@@ -43,6 +52,22 @@ class Survey:
         spans = [span for (its, _), span in self._sessions.items() if its == name]
         spans = [span for span in spans if steady() - span[1] < SILENCE]
         return len(spans) > 1 and max(first for first, _ in spans) < min(last for _, last in spans)
+
+    def votes(self) -> Counter[str]:
+        """How many each robot holds, by the newest record of each."""
+        beacons = self.beacons.values()
+        charter = max(((b.established, b.charter) for b in beacons), default=(False, None))[1]
+        records = zip(
+            *(beacon.votes for beacon in beacons if beacon.charter == charter), strict=False
+        )
+        return Counter(max(record).holder for record in records)
+
+    def _on_beacon(self, message: msg.Beacon) -> None:
+        with contextlib.suppress(MalformedError):
+            self.beacons[message.name] = beacon = read_beacon(message)
+            for name, lease in beacon.leases.items():
+                if lease.supersedes(self.leases.get(name)):
+                    self.leases[name] = lease
 
     def _look(self) -> None:
         for name, types in self.node.get_topic_names_and_types():

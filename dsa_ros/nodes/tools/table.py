@@ -6,8 +6,13 @@ import shutil
 from dsa_ros.nodes.loop import Loop
 from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
+from dsa_ros.robot.leasing import INTERVAL
+from dsa_ros.safety.lease import Duty, Lease
 
-HEADINGS = ("robot", "mode", "x", "y", "margin", "limiting", "visited", "missed", "refused", "why")
+HEADINGS = (
+    *("robot", "mode", "x", "y", "margin", "limiting", "visited", "missed", "refused"),
+    *("holds", "votes", "why"),
+)
 HOME_AND_CLEAR = "\033[H\033[J"
 
 
@@ -15,6 +20,7 @@ def show_once(wait: float) -> int:
     with Loop() as loop:
         survey = Survey(loop, "status")
         survey.settle(wait)
+        loop.run(2 * INTERVAL, until=lambda: survey.beacons)
         print("\n".join(table(survey)))
         return 0 if survey.statuses else 1
 
@@ -35,9 +41,25 @@ def show_live() -> int:
 def table(survey: Survey) -> list[str]:
     if not survey.statuses:
         return [NOBODY]
-    rows = [HEADINGS, *(_row(survey, name) for name in sorted(survey.statuses))]
+    votes = survey.votes()
+    rows: list[tuple[str, ...]] = [HEADINGS]
+    for name in sorted({*survey.statuses, *survey.leases}):
+        lease = survey.leases.get(name)
+        *cells, why = _row(survey, name) if name in survey.statuses else _unheard(name, lease)
+        held = (
+            f"{lease.radius + lease.body:.2f}" if lease and lease.duty is not Duty.REMOVED else "-"
+        )
+        if lease is not None and lease.duty not in (Duty.ACTIVE, Duty.PARKED):
+            why = lease.duty.value
+        rows.append((*cells, held, f"{votes[name]}/{sum(votes.values())}" if votes else "-", why))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [printable("  ".join(map(str.ljust, row, widths)).rstrip()) for row in rows]
+
+
+def _unheard(name: str, lease: Lease | None) -> tuple[str, ...]:
+    """A robot that only the others' beacons tell of."""
+    place = (f"{lease.center.real:.2f}", f"{lease.center.imag:.2f}") if lease else ("-", "-")
+    return (name, "?", *place, *"-----", "silent" if lease and lease.number else "never heard")
 
 
 def _row(survey: Survey, name: str) -> tuple[str, ...]:

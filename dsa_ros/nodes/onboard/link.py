@@ -1,0 +1,128 @@
+"""A robot's link to the fleet: beacons for everyone, and states for those that are near."""
+
+import secrets
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dsa_msgs import msg
+from rclpy.node import Node
+
+from dsa_ros.nodes import lease_wire, topics, wire
+from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.onboard.beacon_store import BeaconStore
+from dsa_ros.nodes.onboard.ledger import Ledger
+from dsa_ros.nodes.onboard.terms import TermsExchange
+from dsa_ros.robot import world
+from dsa_ros.robot.decision import Outcome
+from dsa_ros.safety.state import Beacon
+from dsa_ros.scenario.keys import is_robot_name
+from dsa_ros.scenario.model import Scenario
+
+
+class FleetLink:
+    """The policies without leases have only /dsa/states, which everyone hears."""
+
+    def __init__(
+        self, loop: Loop, node: Node, scenario: Scenario, name: str, ledger: Ledger, store: Path
+    ) -> None:
+        self._loop, self._node, self._scenario, self._name = loop, node, scenario, name
+        self._ledger = ledger
+        terms = world.terms(scenario)
+        self._file = world.digest(terms.all)
+        self.terms = TermsExchange(loop, node, scenario, name, terms)
+        self.stops_known: dict[str, int] = {}  # how many emergency stops each robot has heard of
+        self.store = BeaconStore(store, self._file, self._publish_beacon)
+        try:
+            self.store.load()
+        except ValueError as error:
+            node.get_logger().warning(f"{error}, so its leases and votes are learned from others")
+        self.new_session()
+
+        self._inboxes: dict[str, Any] = {}
+        self._states = topics.STATES.using(topics.lossy(1)).publisher(node)
+        self._fleet = self._states
+        if scenario.policy == "certified":
+            self._fleet = topics.BEACONS.using(topics.lossy(1)).publisher(node)
+            self._everyone = topics.FLEET_PEER_STATES.using(topics.lossy(1)).publisher(node)
+            loop.subscribe(node, topics.BEACONS, self._on_beacon)
+            for topic in (topics.PEER_STATES, topics.FLEET_PEER_STATES):
+                loop.subscribe(node, topic, self._on_peer_state)
+        else:
+            loop.subscribe(node, topics.STATES, self._on_state)
+
+    @property
+    def connected(self) -> bool:
+        """To every robot in the scenario, as far as DDS's discovery tells."""
+        ends = (
+            self._fleet.get_subscription_count(),
+            self._node.count_publishers(self._fleet.topic),
+        )
+        return bool(min(ends) >= len(self._scenario.robots))
+
+    def new_session(self) -> None:
+        session, now = secrets.randbits(32), self._loop.now()
+        self.roster = world.make_roster(self._scenario, self._name, session, self.store.last, now)
+
+    def send(self, outcome: Outcome) -> None:
+        if outcome.beacon is not None:
+            self.store.put(outcome.beacon)
+        if (state := outcome.state) is None:
+            return
+        written = wire.write_state(state, self._file, len(self._ledger.presses))
+        if outcome.audience and state.lease is not None:
+            message = lease_wire.write_peer_state(state, state.lease, written)
+            for publisher in self._publishers(outcome.audience):
+                publisher.publish(message)
+        self._states.publish(written)
+
+    def _publishers(self, audience: Sequence[str]) -> list[Any]:
+        """A robot's own topic once DDS has found it. Until then, the one that all listen to."""
+        if len(audience) == len(self.roster.table.leases) - 1:
+            return [self._everyone]
+        for name in audience:
+            if name not in self._inboxes:
+                topic = topics.PEER_STATES.of(name).using(topics.lossy(1))
+                self._inboxes[name] = topic.publisher(self._node)
+        inboxes = [self._inboxes[name] for name in audience]
+        found = [inbox for inbox in inboxes if inbox.get_subscription_count()]
+        return found if len(found) == len(inboxes) else [self._everyone]
+
+    def _publish_beacon(self, beacon: Beacon) -> None:
+        self._fleet.publish(lease_wire.write_beacon(beacon, self._file, len(self._ledger.presses)))
+
+    def _on_beacon(self, message: msg.Beacon) -> None:
+        try:
+            beacon = lease_wire.read_beacon(message)
+            if not all(map(is_robot_name, beacon.leases.keys() - self.roster.table.leases.keys())):
+                raise lease_wire.MalformedError
+        except lease_wire.MalformedError:
+            self.roster.rejected["malformed"] += 1
+            return
+        self.roster.hear_beacon(beacon, self._loop.now())
+        self.terms.heard(message.name, message.file)
+        if beacon.terms == self.roster.terms and beacon.name in self.roster.table.leases:
+            self.stops_known[message.name] = message.emergency_stops
+
+    def _on_peer_state(self, message: msg.PeerState) -> None:
+        def hear() -> None:
+            try:
+                self.roster.hear(lease_wire.read_peer_state(message), self._loop.now())
+            except lease_wire.MalformedError:
+                self.roster.rejected["malformed"] += 1
+
+        if message.state.name != self._name and message.state.name in self.roster.table.leases:
+            self._loop.in_step(message.state.stamp, hear)
+
+    def _on_state(self, message: msg.State) -> None:
+        def hear() -> None:
+            self.roster.hear(wire.read_state(message), self._loop.now())
+
+        self.terms.heard(message.name, message.terms)
+        if message.name not in self.roster.listed:
+            self.roster.rejected["foreign"] += 1
+        elif message.terms != self._file:
+            self.roster.rejected["scenario differs"] += 1
+        else:
+            self.stops_known[message.name] = message.emergency_stops
+            self._loop.in_step(message.stamp, hear)

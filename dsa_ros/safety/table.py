@@ -1,0 +1,138 @@
+"""The lease table: the newest that one robot knows of every lease and every vote."""
+
+from collections.abc import Mapping
+
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.lease import Duty, Lease
+from dsa_ros.safety.state import Beacon
+from dsa_ros.safety.votes import deal
+
+LEAP = 1000  # by which a robot that has lost its memory outbids its former leases
+SAME_PLACE = 1e-3  # m; leases are rounded on the wire
+
+
+class LeaseTable:
+    """`starts` has lease 0 of each robot in the scenario. `memory` is our last stored beacon."""
+
+    def __init__(
+        self,
+        name: str,
+        session: int,
+        starts: Mapping[str, Lease],
+        memory: Beacon | None,
+        now: float,
+    ) -> None:
+        self.name, self.session = name, session
+        self.leases = dict(starts)
+        self.charter, self.votes = deal(starts)
+        self.established = False
+        if memory is not None:
+            self.leases |= memory.leases
+            self.charter, self.votes = memory.charter, list(memory.votes)
+            self.established = memory.established
+        self.learned = dict.fromkeys(self.leases, now)  # when each lease's number was first seen
+        self.beacons: dict[str, Beacon] = {}  # the latest of each robot that has our charter
+        self.last_number = self._inherited = self.leases[name].number  # of our own leases
+        self._serial = 0
+
+    def learn(self, name: str, lease: Lease, now: float) -> None:
+        known = self.leases.get(name)
+        if name != self.name and lease.supersedes(known) and lease.sound:
+            self.leases[name] = lease
+            if known is None or lease.number > known.number:
+                self.learned[name] = now
+
+    def merge(self, beacon: Beacon, now: float) -> None:
+        """Take in a beacon. One of our own counts too, once it has been stored."""
+        for name, lease in beacon.leases.items():
+            if lease is not self.leases.get(name):
+                self.learn(name, lease, now)
+        rank = (beacon.established, beacon.charter)
+        if beacon.established and rank > (self.established, self.charter):
+            if beacon.charter != self.charter:
+                self.charter, self.votes, self.beacons = beacon.charter, list(beacon.votes), {}
+            self.established = True
+        if beacon.charter == self.charter and len(beacon.votes) == len(self.votes):
+            self.votes = list(map(max, self.votes, beacon.votes))
+            last = self.beacons.get(beacon.name)
+            if last is None or last.session != beacon.session or last.serial < beacon.serial:
+                self.beacons[beacon.name] = beacon
+        ours = beacon.leases.get(self.name)
+        if ours is not None and ours.session != self.session and ours.number > self._inherited:
+            self._own_up_to_amnesia(ours.number)
+
+    def acknowledged(self, name: str) -> int:
+        """The newest lease of this session that the robot's beacon has shown; 0 for none."""
+        beacon = self.beacons.get(name)
+        ours = beacon.leases.get(self.name) if beacon else None
+        return ours.number if ours and ours.session == self.session else 0
+
+    def granted(self) -> int:
+        """The newest lease of this session that most of the votes have acknowledged."""
+        numbers = sorted(
+            self.acknowledged(vote.holder) if vote.moves and self._shows(vote.holder, index) else 0
+            for index, vote in enumerate(self.votes)
+        )
+        self.established |= numbers[len(numbers) // 2] > 0
+        return numbers[len(numbers) // 2]
+
+    def stored_lease(self) -> Lease | None:
+        """Our newest that a restart would remember. No later one may be told to anyone."""
+        return self.beacons[self.name].leases[self.name] if self.acknowledged(self.name) else None
+
+    def issue(self, lease: Lease) -> None:
+        self.leases[self.name], self.last_number = lease, lease.number
+
+    def hand_over(self, heir: str) -> None:
+        """One of our valid votes. It has gone, although the heir may never hear of it."""
+        index = next(i for i, v in enumerate(self.votes) if v.holder == self.name and v.moves)
+        self.votes[index] = self.votes[index].handed_to(heir)
+
+    def retire(self, name: str, stands: Disc | None, rate: float, now: float) -> bool:
+        """An operator's word for where a robot stands, once its lease lets it move no more."""
+        known = self.leases.get(name)
+        if known is None or now - self.learned[name] < rate * known.lifetime:
+            return False
+        center, radius = stands or (known.center, known.radius)
+        duty = Duty.RETIRED if stands else Duty.REMOVED
+        word = Lease(known.number, known.revision + 1, 0, center, radius, known.body, 0.0, duty)
+        changed = not abs(center - known.center) + abs(radius - known.radius) < SAME_PLACE
+        if changed or duty is not known.duty:
+            self.learn(name, word, now)
+        return word.sound
+
+    def beacon(self, terms: int, urgent: bool) -> Beacon:
+        self._inherit_lost_votes()
+        self._serial += 1
+        votes = (self.charter, self.established, tuple(self.votes))
+        return Beacon(
+            self.name, self.session, self._serial, terms, dict(self.leases), *votes, urgent
+        )
+
+    def witnesses(self) -> set[str]:
+        """Those who have to agree that a vote is lost. Each tells all that it knows as it does."""
+        holders = {vote.holder for vote in self.votes}
+        return {
+            name
+            for name, lease in self.leases.items()
+            if not lease.retired and (name in holders or lease.duty is not Duty.SIGNED_OFF)
+        } - {self.name}
+
+    def _inherit_lost_votes(self) -> None:
+        for index, vote in enumerate(self.votes):
+            holder = self.leases.get(vote.holder)
+            if holder is not None and holder.retired:
+                self.votes[index] = vote = vote.lost(self.name)
+            inherited = vote.holder == self.name and not vote.moves
+            if inherited and all(self._shows(name, index) for name in self.witnesses()):
+                self.votes[index] = vote.handed_to(self.name)
+
+    def _shows(self, name: str, index: int) -> bool:
+        """Does the robot's latest beacon have this vote as we do?"""
+        return name in self.beacons and self.beacons[name].votes[index] == self.votes[index]
+
+    def _own_up_to_amnesia(self, number: int) -> None:
+        """Others remember more of us than we do, so our votes may have forgotten their word."""
+        self._inherited = number
+        self.last_number = max(self.last_number, number) + LEAP
+        self.votes = [v.lost(self.name) if v.holder == self.name else v for v in self.votes]
