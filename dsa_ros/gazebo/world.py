@@ -2,6 +2,7 @@
 
 import cmath
 import colorsys
+import logging
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -13,7 +14,7 @@ from dsa_ros.gazebo import sdf
 from dsa_ros.gazebo.bridge import WORLD_NAME, bridge_entries
 from dsa_ros.gazebo.releases import Release
 from dsa_ros.gazebo.rover import add_rover
-from dsa_ros.scenario.model import Circle, Polygon, RobotSpec, Scenario
+from dsa_ros.scenario.model import Circle, FloorMap, Polygon, RobotSpec, Scenario
 from dsa_ros.scenario.plane import edges
 
 WORLD = "world.sdf"
@@ -23,6 +24,8 @@ LONGEST_STEP = 0.01  # s. Every step publishes the clock, and the usual 1 kHz sw
 WALL_HEIGHT = 0.25  # m
 WALL_THICKNESS = 0.004  # m, centred on a polygon's edge
 GREY = (0.45, 0.45, 0.5)
+
+_LOG = logging.getLogger(__name__)
 
 
 def write_world(scenario: Scenario, release: Release, folder: Path) -> None:
@@ -54,6 +57,8 @@ def build_world(scenario: Scenario, release: Release) -> Element:
         _add_wall(world, "fence", scenario.fence)
     for index, obstacle in enumerate(scenario.obstacles):
         _add_wall(world, f"obstacle_{index}", obstacle)
+    if scenario.map:
+        _add_map(world, scenario.map, scenario.robots)
     for index, robot in enumerate(scenario.robots):
         colour = colorsys.hsv_to_rgb(index / len(scenario.robots), 0.7, 0.9)
         _add_markers(world, robot, colour, scenario.goal_tolerance)
@@ -77,6 +82,22 @@ def _add_wall(world: Element, name: str, shape: Circle | Polygon) -> None:
         length, yaw = cmath.polar(end - start)
         at = sdf.pose((start + end) / 2, WALL_HEIGHT / 2, yaw=yaw)
         sdf.add_solid(link, f"edge_{index}", sdf.box(length, WALL_THICKNESS, WALL_HEIGHT), at, GREY)
+
+
+def _add_map(world: Element, floor: FloorMap, robots: tuple[RobotSpec, ...]) -> None:
+    from dsa_ros.gazebo.map_boxes import wall_boxes  # SciPy is slow to import
+
+    boxes, whole = wall_boxes(floor, robots)
+    if not whole:
+        _LOG.warning(
+            "The map is too detailed for Gazebo, so the world has only the %d pieces of wall that "
+            "are nearest to the starts and way-points. Robots still keep clear of all of it.",
+            len(boxes),
+        )
+    link = _add_fixture(world, "map")
+    for index, box in enumerate(boxes):
+        at = sdf.pose(box.center, WALL_HEIGHT / 2, yaw=floor.yaw)
+        sdf.add_solid(link, f"wall_{index}", sdf.box(box.length, box.width, WALL_HEIGHT), at, GREY)
 
 
 def _add_markers(world: Element, robot: RobotSpec, colour: sdf.Colour, tolerance: float) -> None:

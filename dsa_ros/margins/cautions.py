@@ -1,13 +1,16 @@
 """What is valid in a scenario, and yet likely to disappoint."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
-from dsa_ros.margins.costs import margins, room_at_rest, route_length
+from dsa_ros.margins.costs import drift, margins, route_length
 from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
 from dsa_ros.scenario.plane import meeting_pairs
 
 _EXAMPLES = 5  # of each kind of caution
+_ERROR_SHARE = 0.7  # of goal_tolerance; a robot's mission takes the rest to aim at
 _UNCERTIFIED = {
     "paper": "policy paper gives no guarantee under delay or when its baseline is infeasible",
     "off": "policy off protects nothing",
@@ -16,10 +19,10 @@ _UNCERTIFIED = {
 
 def cautions(scenario: Scenario) -> list[str]:
     """One line for each, with what to do about it."""
-    checks = [_short_sight, _short_duration]
+    checks = [_short_sight, _short_duration, _fine_tolerance]
     found = []
     if scenario.policy == "certified":
-        checks += [_tight_starts, _tight_goals, _tight_waypoints]
+        checks += [_tight_goals, _tight_waypoints, _narrow_ways]
     else:
         found.append(f"{_UNCERTIFIED[scenario.policy]}; the margins above apply to certified")
     for check in checks:
@@ -33,21 +36,7 @@ def cautions(scenario: Scenario) -> list[str]:
 def _on_arrival(robot: RobotSpec, scenario: Scenario) -> float:
     """The radius of a robot at rest at the end of its route, as the rule sees it."""
     limits = robot.limits
-    drift = limits.pose_drift * route_length(robot, scenario)
-    return limits.radius + limits.pose_error + drift + limits.tracking_error
-
-
-def _tight_starts(scenario: Scenario) -> Iterator[str]:
-    """To move at all, a robot needs its claim at rest to be clear of its neighbours' promises."""
-    robots = scenario.robots
-    claimed, promised = zip(*map(room_at_rest, robots), strict=True)
-    for i, j in meeting_pairs([robot.start for robot in robots], list(promised)):
-        apart = abs(robots[i].start - robots[j].start)
-        if apart < (needed := max(claimed[i] + promised[j], claimed[j] + promised[i])):
-            yield (
-                f"{robots[i].name} and {robots[j].name} start {apart:.3f} m apart, which is safe, "
-                f"but may be too close to leave; give them over {needed:.3f} m"
-            )
+    return limits.radius + limits.pose_error + drift(robot, scenario) + limits.tracking_error
 
 
 def _tight_goals(scenario: Scenario) -> Iterator[str]:
@@ -72,6 +61,52 @@ def _tight_waypoints(scenario: Scenario) -> Iterator[str]:
                         f"{robot.name}'s errors may keep it from [{point.real:g}, {point.imag:g}]; "
                         f"put that at least {needed:.3f} m from {wall.name}"
                     )
+
+
+def _narrow_ways(scenario: Scenario) -> Iterator[str]:
+    """The first leg of each route that the map closes, or leaves too little room on."""
+    if not scenario.map or not any(robot.waypoints for robot in scenario.robots):
+        return
+    from dsa_ros.margins.passages import Passages  # SciPy is slow to import
+
+    passages = Passages(scenario.map, scenario)
+    kinds = defaultdict(list)
+    for robot in scenario.robots:
+        found = margins(robot, scenario)
+        kinds[found.least_gap, found.usual_gap].append(robot)
+    for (least, usual), robots in kinds.items():
+        legs = {robot.name: list(pairwise((robot.start, *robot.waypoints))) for robot in robots}
+        for gap, problem in (
+            (0.0, "cannot reach {}: no floor leads there, and unknown cells are walls"),
+            (
+                least,
+                f"cannot reach {{}}: every way has a gap under its least, {least:.2f} m",
+            ),
+            (usual, f"may not reach {{}}: every way has a gap under about {usual:.2f} m"),
+        ):
+            for name, route in list(legs.items()):
+                closed = [end for start, end in route if not passages.joins(start, end, gap)]
+                if closed:
+                    del legs[name]
+                    goal = f"[{closed[0].real:g}, {closed[0].imag:g}]"
+                    smaller = ", or lower pose_error with better poses" if gap else ""
+                    yield f"{name} {problem.format(goal)}; move it or correct the map{smaller}"
+
+
+def _fine_tolerance(scenario: Scenario) -> Iterator[str]:
+    """A robot stops where it believes that the goal is, and a run is judged by where it is."""
+    errors = {
+        robot.name: robot.limits.pose_error + drift(robot, scenario)
+        for robot in scenario.robots
+        if robot.waypoints
+    }
+    name = max(errors, key=errors.__getitem__, default="")
+    if name and scenario.goal_tolerance < (needed := errors[name] / _ERROR_SHARE):
+        yield (
+            f"{name}'s pose may be {errors[name]:.3f} m out, so it may stop where it does not "
+            f"count as arrived; raise goal_tolerance from {scenario.goal_tolerance:g} m to over "
+            f"{needed:.3f} m"
+        )
 
 
 def _short_sight(scenario: Scenario) -> Iterator[str]:

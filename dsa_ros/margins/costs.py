@@ -1,11 +1,12 @@
 """What a robot's delays and errors cost in metres, worked out by the safety rule's own code."""
 
+import math
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.safety import claims, promise
-from dsa_ros.safety.command import STOP, Command
+from dsa_ros.safety.command import Command
 from dsa_ros.safety.headroom import Headroom
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import Link, RobotSpec, Scenario
@@ -21,6 +22,8 @@ class Cost:
 @dataclass(frozen=True, slots=True)
 class Margins:
     ahead: list[Cost]  # the claim's length beyond the body, at top speed in a straight line
+    aside: Cost  # how much wider the heading error makes the end of that claim, on each side
+    lease: float  # m beyond the claim's end that its lease reaches, on an open floor
     growth: float  # m/s at which its neighbours' picture of it grows between messages
     message_age: float  # s, as the echoes typically bound it on the scenario's link
     least_gap: float  # m between two walls; the rule never lets it into a narrower one
@@ -37,9 +40,10 @@ def margins(robot: RobotSpec, scenario: Scenario) -> Margins:
         "time between poses": 1 / robot.driver.odom_rate,
     }
     pose, cruise = Pose(0.0, 0j, complex(limits.max_speed)), Command(speed=limits.max_speed)
-    hulls = (
-        claims.claim(limits, pose, 0.0, [cruise], t) for t in (0, *accumulate(delays.values()))
-    )
+    hulls = [
+        claims.claim(limits, pose, limits.pose_error, [cruise], window)
+        for window in (0, *accumulate(delays.values()))
+    ]
     lengths = [hull.extent(0j) - hull.pad for hull in hulls]
     ahead = [
         Cost("braking", f"{limits.max_accel:g} m/s²", lengths[0]),
@@ -51,20 +55,14 @@ def margins(robot: RobotSpec, scenario: Scenario) -> Margins:
         ),
         Cost("pose_error", "all round", limits.pose_error),
         Cost("tracking_error", "all round", limits.tracking_error),
-        Cost("noise between poses", "all round", limits.pose_noise),
     ]
+    swing = lengths[-1] * math.sin(limits.heading_error)
+    aside = Cost("heading_error", f"{limits.heading_error:.3g} rad", swing)
+    center, radius = Headroom(limits).lease(hulls[-1], pose, 0.0, [])
+    lease = abs(center) + radius - hulls[-1].extent(0j)
     age = message_age(scenario.link, scenario.period)
     usual_gap = 2 * (spacing.wall + spacing.cushion)  # a second cushion is its room to steer
-    return Margins(ahead, promise.growth(limits), age, 2 * spacing.least, usual_gap)
-
-
-def room_at_rest(robot: RobotSpec) -> tuple[float, float]:
-    """The radii, body included, of a standing robot's claim and of the least that it promises."""
-    limits, pose, age = robot.limits, Pose(0.0, 0j, 0j), 1 / robot.driver.odom_rate
-    claim = claims.claim(limits, pose, limits.pose_error, [STOP], limits.hold)
-    claim, headroom = claim.widened(limits.pose_noise), Headroom(limits)
-    promised = headroom.wish(claim, pose, limits.pose_delay + age, []).radius - headroom.spare
-    return limits.radius + claim.pad, limits.radius + promised
+    return Margins(ahead, aside, lease, promise.growth(limits), age, 2 * spacing.least, usual_gap)
 
 
 def message_age(link: Link, period: float) -> float:
@@ -77,3 +75,11 @@ def route_length(robot: RobotSpec, scenario: Scenario) -> float:
     if not robot.waypoints:
         return robot.limits.max_speed * scenario.duration
     return sum(abs(end - start) for start, end in pairwise((robot.start, *robot.waypoints)))
+
+
+def drift(robot: RobotSpec, scenario: Scenario) -> float:
+    """m that odometry alone adds to the pose error by the end of the route; 0 under a localiser."""
+    if robot.pose_source != "odom":
+        return 0.0
+    route = route_length(robot, scenario)
+    return (robot.limits.pose_drift + robot.limits.heading_drift * route / 2) * route

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from dsa_ros.margins.cautions import cautions
-from dsa_ros.margins.costs import margins, route_length
-from dsa_ros.scenario.model import RobotSpec, Scenario
+from dsa_ros.margins.costs import drift, margins, route_length
+from dsa_ros.scenario.model import FloorMap, RobotSpec, Scenario
+from dsa_ros.scenario.raster import floor_bounds
 
 _NAMED = 6  # robots of one kind
 _KINDS = 20
@@ -13,7 +14,9 @@ _TYPICAL_DRIFT = 0.01  # only for an example
 
 
 def explain(scenario: Scenario) -> Iterator[str]:
-    """Paragraphs: the margins of each kind of robot, and then any warnings."""
+    """Paragraphs: the map, the margins of each kind of robot, and then any warnings."""
+    if scenario.map:
+        yield "\n".join(_map(scenario.map))
     kinds: defaultdict[object, list[RobotSpec]] = defaultdict(list)
     for robot in scenario.robots:
         kinds[robot.model, robot.limits, robot.driver.odom_rate, robot.pose_source].append(robot)
@@ -23,6 +26,18 @@ def explain(scenario: Scenario) -> Iterator[str]:
         yield f"...and {len(kinds) - _KINDS:,} more kinds of robot"
     if warnings := cautions(scenario):
         yield "\n".join(f"warning: {warning}" for warning in warnings)
+
+
+def _map(floor: FloorMap) -> Iterator[str]:
+    low, high = floor_bounds(floor)
+    area = floor.blocked.count(0) * floor.resolution**2
+    yield f"Map {floor.name}: {floor.width:,} by {floor.height:,} cells of {floor.resolution:g} m"
+    yield (
+        f"  {area:,.1f} m² of floor, within x from {low.real:.2f} to {high.real:.2f} m "
+        f"and y from {low.imag:.2f} to {high.imag:.2f} m"
+    )
+    yield "  Occupied and unknown cells are walls, and so is everything outside the image."
+    yield from (f"  note: {note}" for note in floor.notes)
 
 
 def _costs(robots: list[RobotSpec], scenario: Scenario) -> Iterator[str]:
@@ -36,10 +51,14 @@ def _costs(robots: list[RobotSpec], scenario: Scenario) -> Iterator[str]:
     yield f"  Ground that it claims ahead of its body, at {limits.max_speed:g} m/s"
     yield from (row(cost.cause, cost.setting, cost.metres) for cost in found.ahead)
     yield row("in all", "", sum(cost.metres for cost in found.ahead))
+    if found.aside.metres:
+        yield "  Further ground on each side of that claim's end"
+        yield row(found.aside.cause, found.aside.setting, found.aside.metres)
     yield "  Further room that others leave ahead of it, because its messages are old"
     yield row("on this link", f"{found.message_age:.3g} s old", found.growth * found.message_age)
     yield row("each added delay of", "0.1 s", found.growth * 0.2)
     yield row("each silence of", "1 s", found.growth)
+    yield row("any silence, at most", "its lease", found.lease)
     yield "  Narrowest gap between walls"
     yield row("that it will pass", "about", found.usual_gap)
     yield row("that the rule allows", "", found.least_gap)
@@ -47,14 +66,20 @@ def _costs(robots: list[RobotSpec], scenario: Scenario) -> Iterator[str]:
 
 def _drift(robots: list[RobotSpec], scenario: Scenario) -> Iterator[str]:
     limits = robots[0].limits
-    route = max(route_length(robot, scenario) for robot in robots)
-    if limits.pose_drift:
-        error = limits.pose_drift * route
-        yield f"  Odometry drift of {limits.pose_drift * 100:g} % adds to pose_error as it drives:"
+    furthest = max(robots, key=lambda robot: route_length(robot, scenario))
+    route = route_length(furthest, scenario)
+    if error := drift(furthest, scenario):
+        rates = f"{limits.pose_drift * 100:g} % and {limits.heading_drift:g} rad/m"
+        yield f"  Odometry drift of {rates} adds to pose_error as it drives:"
         yield f"    {error:.3f} m after {route:.1f} m, when gaps must be {2 * error:.3f} m wider."
+        if limits.heading_drift:
+            heading = limits.heading_error + limits.heading_drift * route
+            yield f"    Its heading may then be {heading:.3f} rad out."
+        elif limits.wheels:
+            yield "    Set heading_drift too: over a few metres, a real heading's drift costs more."
     elif limits.wheels and robots[0].pose_source == "odom":
         example = (
             f"{_TYPICAL_DRIFT * 100:g} % is {_TYPICAL_DRIFT * route:.3f} m after {route:.1f} m"
         )
         yield f"  Odometry drift is not covered: pose_drift is 0. On a real floor, {example}."
-        yield "    Set pose_drift, or take poses from motion capture or AMCL (pose_source)."
+        yield "    Set pose_drift and heading_drift, or take poses from a localiser (pose_source)."

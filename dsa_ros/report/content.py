@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
 from dsa_ros.record.folder import MICROGRID_HEADER, NOTES, SUMMARY, TRAJECTORY
-from dsa_ros.record.reader import MODES, Event, read_run, read_table
+from dsa_ros.record.reader import MODES, Event, Run, read_run, read_table
 from dsa_ros.record.summary import Summary, counted, figures, read_summary, share_figure, subject
+from dsa_ros.report.backdrop import page_map
 from dsa_ros.report.series import Floats, separation
-from dsa_ros.scenario.model import Circle, Scenario
+from dsa_ros.scenario.model import Circle
 
 _KILLED = (
     "This run was killed, or is still going. Its figures are worked out from the frames that it "
@@ -70,7 +71,7 @@ def _fleet(folder: Path) -> Content:
         values=values,
         limits=(limit, None),
         positions=run.positions,
-        floor=_floor(scenario),
+        floor=_floor(run),
     )
 
 
@@ -121,10 +122,11 @@ def _changes(states: NDArray[Any], before: object) -> list[list[int]]:
     return changes
 
 
-def _floor(scenario: Scenario) -> dict[str, Any]:
+def _floor(run: Run) -> dict[str, Any]:
     def pairs(points: tuple[complex, ...]) -> list[tuple[float, float]]:
         return [(point.real, point.imag) for point in points]
 
+    scenario = run.scenario
     shapes = scenario.obstacles
     return {
         "radii": [robot.limits.radius for robot in scenario.robots],
@@ -134,4 +136,5 @@ def _floor(scenario: Scenario) -> dict[str, Any]:
             (s.center.real, s.center.imag, s.radius) for s in shapes if isinstance(s, Circle)
         ],
         "polygons": [pairs(shape) for shape in shapes if not isinstance(shape, Circle)],
+        "map": scenario.map and page_map(scenario.map, run),
     }

@@ -4,13 +4,18 @@ import numpy as np
 from matplotlib import patches
 from matplotlib.axes import Axes
 from matplotlib.collections import PatchCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
 
 from dsa_ros.record.reader import Run
 from dsa_ros.record.summary import subject
+from dsa_ros.report.backdrop import in_view
 from dsa_ros.report.series import kept_frames, least_between, separation
-from dsa_ros.scenario.model import Circle, Scenario
+from dsa_ros.scenario.model import Circle, FloorMap, Scenario
+from dsa_ros.scenario.raster import blocked_cells, drawable
 
 # In the order of MODES. Red and blue are the paper's.
 COLOURS = ("#d6453d", "#1f6fd0", "#e8a013")
@@ -46,6 +51,8 @@ def draw_paths(axes: Axes, run: Run) -> None:
         if len(chosen := steps[modes == code]):
             x, y = chosen.reshape(-1, 2).T
             legend += axes.plot(x, y, color=colour, lw=width, solid_capstyle="round", label=label)
+    if run.scenario.map:
+        _draw_map(axes, run.scenario.map, run)
     _draw_walls(axes, run.scenario)
     goals = np.array([point for robot in robots for point in robot.waypoints], dtype=complex)
     bodies = [
@@ -84,6 +91,24 @@ def draw_distances(axes: Axes, run: Run) -> None:
     axes.set(xlabel="Time (s)", ylabel=label, ylim=(floor, 1.05 * max(top, limit) + 1e-3))
     axes.margins(x=0)
     _finish(axes, legend)
+
+
+def _draw_map(axes: Axes, floor: FloorMap, run: Run) -> None:
+    drawn = drawable(floor)
+    placed = Affine2D().scale(drawn.resolution).rotate(drawn.yaw)
+    placed.translate(drawn.origin.real, drawn.origin.imag)
+    image = AxesImage(  # imshow would widen the view to the whole image
+        axes,
+        cmap=LinearSegmentedColormap.from_list("map", ["white", _WALL]),
+        norm=Normalize(0, 1),
+        origin="lower",
+        extent=(0, drawn.width, 0, drawn.height),
+        transform=placed + axes.transData,
+    )
+    image.set_data(blocked_cells(drawn).astype(np.float32))
+    axes.add_image(image)
+    axes.set_facecolor(_WALL)
+    axes.update_datalim(in_view(floor, run))
 
 
 def _draw_walls(axes: Axes, scenario: Scenario) -> None:

@@ -4,8 +4,10 @@ import pytest
 import yaml
 
 from dsa_ros.cli.main import main
-from dsa_ros.margins.cautions import cautions
 from dsa_ros.margins.costs import margins
+from dsa_ros.safety.claims import claim
+from dsa_ros.safety.command import Command
+from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario import load_scenario, parse_scenario
 from dsa_ros.sim import simulate
 
@@ -43,6 +45,15 @@ def test_each_delay_costs_the_distance_driven_in_it():
     assert costs["pose_error"] == limits.pose_error
 
 
+def test_heading_error_widens_the_claim_by_what_the_rule_adds():
+    scenario = parse_scenario(fleet({"start": [0, 0]}, model=MODELS[1], heading_error=0.1))
+    limits = scenario.robots[0].limits
+    window = limits.hold + limits.pose_delay + 1 / scenario.robots[0].driver.odom_rate
+    pose, cruise = Pose(0, 0j, complex(limits.max_speed)), Command(speed=limits.max_speed)
+    widest = max(point.imag for point in claim(limits, pose, 0, [cruise], window, 0.1).points)
+    assert margins(scenario.robots[0], scenario).aside.metres == pytest.approx(widest, rel=0.01)
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_the_stated_gaps_are_those_that_a_robot_passes(model):
     def passes(gap):
@@ -58,18 +69,6 @@ def test_the_stated_gaps_are_those_that_a_robot_passes(model):
     assert not passes(0.99 * found.least_gap)
 
 
-@pytest.mark.parametrize(
-    ("model", "apart", "leaves"),
-    [("turtlebot3_burger", 0.29, False), ("turtlebot3_burger", 0.36, True), ("point", 0.22, True)],
-)
-def test_starts_get_a_warning_if_they_cannot_be_left(model, apart, leaves):
-    first = {"start": [0, 0], "waypoints": [[0.3, -0.3]]}
-    second = {"start": [0, apart], "waypoints": [[0.3, apart + 0.3]]}
-    scenario = parse_scenario(fleet(first, second, model=model, duration=10), delay=0.3)
-    assert (simulate(scenario, 0).exit_status == 0) == leaves
-    assert any("too close to leave" in line for line in cautions(scenario)) != leaves
-
-
 APART = ({"start": [0, 0], "waypoints": [[2, 0]]}, {"start": [0, 1], "waypoints": [[2, 0.3]]})
 
 
@@ -79,6 +78,7 @@ APART = ({"start": [0, 0], "waypoints": [[2, 0]]}, {"start": [0, 1], "waypoints"
         ({"policy": "off"}, "protects nothing"),
         ({"sensing_radius": 0.2}, "too late to brake"),
         ({"duration": 5}, "r0's route takes 9.5 s"),
+        ({"pose_error": 0.05}, "raise goal_tolerance from 0.05 m to over 0.071 m"),
         ({"pose_drift": 0.05}, "r0 and r1 end 0.300 m apart"),
         ({"pose_error": 0.1, "obstacles": [{"center": [2, -0.2], "radius": 0.1}]}, "obstacles[0]"),
     ],
@@ -91,14 +91,16 @@ def test_a_likely_disappointment_is_a_warning_and_no_error(check, top, expected)
 
 
 def test_odometry_drift_is_explained_for_each_kind_of_rover(check):
-    robots = [{"start": [0, y], "waypoints": [[10, y]]} for y in range(3)]
+    robots = [{"start": [0, y], "waypoints": [[10, y]]} for y in range(4)]
     robots[1] |= {"pose_drift": 0.02}
     robots[2] |= {"pose_source": "mocap"}
+    robots[3] |= {"heading_drift": 0.01}
     _, text = check(fleet(*robots, model="turtlebot3_burger"))
-    uncovered, covered, tracked = text.split("\n\n")[1:4]
+    uncovered, covered, tracked, veering = text.split("\n\n")[1:5]
     assert "drift is not covered" in uncovered
     assert "0.200 m after 10.0 m" in covered
     assert "drift" not in tracked
+    assert "0.500 m after 10.0 m" in veering
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,8 @@ def test_manifest_declares_the_ros_packages_that_are_imported():
     pattern = r"^ *(?:from|import) (rcl\w+|launch\w*|tf\w+|\w+_(?:msgs|srvs|interfaces))\b"
     imported = {name for file in sources for name in re.findall(pattern, file.read_text(), re.M)}
     assert "rclpy" in imported
-    assert imported - {"dsa_msgs"} - dependencies("package.xml") == set()
+    packages = {"tf2_ros_py" if name == "tf2_ros" else name for name in imported}
+    assert packages - {"dsa_msgs"} - dependencies("package.xml") == set()
 
 
 def test_manifest_covers_the_interface_package():

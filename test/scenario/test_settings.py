@@ -27,7 +27,7 @@ def test_every_field_has_a_key():
 
 def test_the_nearest_setting_wins():
     burger = {"model": "turtlebot3_burger"}
-    assert robot(**burger).limits.lag == 0.1
+    assert robot(**burger).limits.lag == 0.15
     assert robot(**burger, lag=0.2).limits.lag == 0.2
     assert robot({"lag": 0.3}, **burger, lag=0.2).limits.lag == 0.3
     assert robot({"model": "point"}, **burger).limits.wheels is None

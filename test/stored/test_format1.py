@@ -1,5 +1,6 @@
 """What users stored in format 1 still opens. Commit c1c3464 wrote format1/: never regenerate it."""
 
+import json
 import re
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from dsa_ros.cli.main import main
 from dsa_ros.nodes.onboard.ledger import Ledger
 from dsa_ros.record.reader import read_run
 from dsa_ros.scenario import load_scenario
+from dsa_ros.scenario.stored import FORMAT, write_resolved
 from dsa_ros.share import share_dir
 
 STORED = Path(__file__).resolve().with_name("format1")
@@ -20,9 +22,25 @@ def jazzy(monkeypatch):
     monkeypatch.setenv("ROS_DISTRO", "jazzy")  # profiles depend on it
 
 
-def test_a_run_folder_opens_whole():
+def holds(new, old):
+    """Whether all that is in `old` is the same in `new`, which may have further keys."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+def test_the_scenario_file_still_loads():
+    assert [robot.name for robot in load_scenario(STORED / "fleet.yaml").robots] == ["tb", "dot"]
+
+
+def test_a_run_folder_opens_whole(tmp_path):
     run = read_run(STORED / "fleet_run")
-    assert run.scenario == load_scenario(STORED / "fleet.yaml")
+    stored = json.loads((STORED / "fleet_run/scenario.json").read_text())
+    write_resolved(run.scenario, tmp_path / "again.json")
+    assert holds(json.loads((tmp_path / "again.json").read_text()), stored | {"format": FORMAT})
+    assert (run.scenario.map, run.scenario.robots[0].limits.heading_error) == (None, 0)
     assert (run.killed, run.summary.min_distance) == (False, approx(0.782572))
     assert run.positions[-1] == approx([-0.39399 + 0.0001556j, 0.3885819 + 0.0000909j])
     assert run.events[-1] == (0.15, "dot", "BC", "conflict ahead: tb")

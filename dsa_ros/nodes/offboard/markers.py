@@ -1,11 +1,13 @@
 """The `markers` node: draws the fleet for RViz. It listens to the robots only while RViz does."""
 
 import cmath
+from array import array
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dsa_msgs import msg
 from geometry_msgs.msg import Point
+from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
@@ -13,12 +15,14 @@ from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
 from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.nodes.planar import set_pose
-from dsa_ros.scenario.model import Circle, RobotSpec, Scenario
+from dsa_ros.scenario.model import Circle, FloorMap, RobotSpec, Scenario
+from dsa_ros.scenario.raster import drawable
 
 Colour = tuple[float, float, float]
 COLOURS = {"AC": (0.84, 0.26, 0.23), "BC": (0.12, 0.44, 0.82), "STOP": (0.93, 0.62, 0.0)}
 GREY, WHITE = (0.5, 0.5, 0.5), (1.0, 1.0, 1.0)
 INTERVAL = 0.1  # s
+MAP = "/dsa/map"  # not /map, which a map_server beside us may own
 
 
 class MarkersNode:
@@ -30,6 +34,9 @@ class MarkersNode:
         self._states: dict[str, msg.State] = {}
         self._statuses: dict[str, tuple[msg.Status, float]] = {}
         self._listening = False
+        if scenario.map:
+            publisher = self._node.create_publisher(OccupancyGrid, MAP, topics.latched(1))
+            publisher.publish(occupancy_grid(scenario.map))
         loop.every(INTERVAL, self._draw)
 
     def _draw(self) -> None:
@@ -73,6 +80,17 @@ def scenery(scenario: Scenario) -> Iterator[Marker]:
             points.type = Marker.SPHERE_LIST
             points.scale.x = points.scale.y = points.scale.z = 2.0 * scenario.goal_tolerance
             yield points
+
+
+def occupancy_grid(floor: FloorMap) -> OccupancyGrid:
+    """The map as the robots take it: unknown cells are occupied."""
+    drawn, grid = drawable(floor), OccupancyGrid()
+    grid.header.frame_id = topics.SHARED_FRAME
+    grid.info.resolution = float(drawn.resolution)
+    grid.info.width, grid.info.height = drawn.width, drawn.height
+    set_pose(grid.info.origin, drawn.origin, drawn.yaw)
+    grid.data = array("b", drawn.blocked.replace(b"\x01", bytes([100])))
+    return grid
 
 
 def robot_markers(

@@ -44,7 +44,7 @@ element("follow-box").hidden = !floor;
 if (floor) { // follow a fleet that travels so far that its bodies would be specks
   const size = (box) => Math.max(box.width, box.height);
   element("follow").checked = size(wholeRun) > 3 * size(boxRound(bodiesAt(view.time)))
-    && size(wholeRun) > 60 * floor.radii[0];
+    && size(wholeRun) > (floor.map ? 150 : 60) * floor.radii[0];
 }
 
 slider.oninput = () => seek(Number(slider.value));

@@ -23,8 +23,11 @@ function boxRound(points) {
 const wholeRun = floor && boxRound([
   ...Array.from(modes, (_, i) => [positions[2 * i], positions[2 * i + 1]]),
   ...[...floor.waypoints.flat(), ...floor.fence, ...floor.polygons.flat()].map(shifted),
+  ...(floor.map?.view ?? []).map(shifted),
   ...floor.circles.flatMap(([x, y, r]) => [[x - r, y - r], [x + r, y + r]]).map(shifted),
 ]);
+
+const mapImage = floor?.map && Object.assign(new Image(), { src: floor.map.image, onload: drawFleet });
 
 function bodiesAt(time) {
   const frame = frameAt(time), next = Math.min(frame + 1, frames - 1);
@@ -48,6 +51,7 @@ function drawFleet() {
   const pixel = ([x, y]) => [width / 2 + (x - box.x) * scale, height / 2 - (y - box.y) * scale];
   const placed = (point) => pixel(shifted(point));
 
+  if (mapImage?.complete) drawMap(pen, width, height, scale, placed);
   drawGrid(pen, width, height, box, scale, placed);
   drawFloor(pen, scale, placed);
   const recent = frameAt(view.time - TRAIL);
@@ -56,6 +60,20 @@ function drawFleet() {
   drawPaths(pen, pixel, first, last, 0.25, 1.2);
   drawPaths(pen, pixel, Math.max(recent, first), now, 1, count > 32 ? 1 : 2.2);
   drawBodies(pen, bodies.map(pixel), now, scale);
+}
+
+/** Wall everywhere, since the outside is one, and then the floor cut out of it. */
+function drawMap(pen, width, height, scale, placed) {
+  const [x, y] = floor.map.cell.map((metres) => metres * scale);
+  pen.save();
+  pen.fillStyle = colour("wall");
+  pen.fillRect(0, 0, width, height);
+  pen.transform(x, -y, -y, -x, ...placed(floor.map.origin));
+  pen.globalCompositeOperation = "destination-out";
+  pen.imageSmoothingEnabled = Math.hypot(x, y) < 2; // sharp cells, unless that would drop some
+  pen.imageSmoothingQuality = "high";
+  pen.drawImage(mapImage, 0, 0);
+  pen.restore();
 }
 
 function drawGrid(pen, width, height, box, scale, placed) {
