@@ -24,9 +24,9 @@ def recedes_from_disc(
     middle, extent = claim.bounds()
     offset, spread = middle - center, extent + radius
     distance = abs(offset)
-    if spread >= distance + apart:
+    if not abs(distance - apart) <= spread < distance + apart:
         return len(set(claim.points)) == 1
-    cosine = (distance**2 + apart**2 - spread**2) / (2 * distance * apart) if distance else 1.0
+    cosine = (distance**2 + apart**2 - spread**2) / (2 * distance * apart)
     return _leads_out(claim, offset, slip + math.acos(clamp(cosine, -1.0, 1.0)))
 
 
@@ -39,6 +39,8 @@ def recedes_from_wall(
     leaves little of it round each step of a wall that was drawn in pixels.
     """
     middle, extent = claim.bounds()
+    if not math.isfinite(wall.distance(middle) + extent + radius):
+        return False
     gap = (radius + wall.radius) * STEP / 2  # no point of the line is further from a sample
     return not any(
         abs(point - middle) <= extent + gap

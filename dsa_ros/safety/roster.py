@@ -69,7 +69,8 @@ class Roster:
             if name not in leases or leases[name].duty in (Duty.ACTIVE, Duty.PARKED):
                 return Verdict("scenario differs", name)
         # A robot that was off may have been retired, so its own votes are not enough to start it.
-        self._restarted &= not any(map(self.table.acknowledged, self.peers))
+        if self._restarted:
+            self._restarted = not any(map(self.table.acknowledged, leases.keys() - {self.name}))
         listening = now < self._born + LISTEN
         if listening or self._restarted:
             for name, lease in leases.items():

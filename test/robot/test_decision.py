@@ -5,9 +5,9 @@ import pytest
 from dsa_ros.baseline.interface import Advice
 from dsa_ros.controllers import Twist, Velocity
 from dsa_ros.controllers.loading import Answer
-from dsa_ros.robot.decision import DecisionModule, full_roster
+from dsa_ros.robot.decision import DecisionModule
 from dsa_ros.robot.mission import Mission
-from dsa_ros.robot.world import digest
+from dsa_ros.robot.world import digest, make_roster, terms
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario import parse_scenario
@@ -22,8 +22,8 @@ class Ticker:
     def __init__(self, document):
         scenario = parse_scenario(document)
         robot, self.now = scenario.robots[0], 1.0
-        self.module = DecisionModule(scenario, robot, full_roster(scenario, robot, 1, 0), 0.0)
-        for _ in range(2):
+        self.module = DecisionModule(scenario, robot, make_roster(scenario, robot.name, 1), 0.0)
+        for _ in range(3):
             self.tick(Velocity(0j))
 
     def tick(self, proposal, advised=None, late=0.0, advice_late=0.0):
@@ -31,7 +31,10 @@ class Ticker:
         self.module.poses.offer(Pose(self.now, 0j, 0j))
         self.module.observe(self.now)
         self.module.consider(Answer(self.now - late, proposal, "gave no command" * (not proposal)))
-        return self.module.decide(Advice(self.now - advice_late, advised))
+        outcome = self.module.decide(Advice(self.now - advice_late, advised))
+        if outcome.beacon:
+            self.module.roster.hear_beacon(outcome.beacon, self.now)
+        return outcome
 
 
 @pytest.mark.parametrize("twist", [(0.2, 0.3), (-0.211, 0), (0, 2.635), (0.15, -1.4), (0, 0)])
@@ -96,7 +99,8 @@ def test_a_robot_parks_at_its_goal_and_wakes_for_a_new_one():
 def test_signing_off_stops_and_parks():
     ticker = Ticker(LONE)
     ticker.tick(FORWARD)
-    outcome = ticker.module.sign_off(ticker.now + 0.05)
+    ticker.module.sign_off()
+    outcome = ticker.tick(FORWARD)
     assert (outcome.decision.command, outcome.state.parked, outcome.state.signed_off) == (
         STOP,
         True,
@@ -111,7 +115,7 @@ def test_way_points_count_only_in_order():
 
 def test_the_digest_covers_what_safety_depends_on_and_no_more():
     def changes(keys):
-        return digest(parse_scenario(LONE | keys)) != digest(parse_scenario(LONE))
+        return len({digest(terms(parse_scenario(LONE | more)).all) for more in (keys, {})}) == 2
 
     assert all(map(changes, ({"lag": 0.2}, WALL, {"policy": "off"}, {"max_turn_rate": 1})))
     assert not any(map(changes, ({"controller": "external"}, {"duration": 5})))

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from dsa_ros.plants import make_plant
-from dsa_ros.safety.claims import claim, longest_claim
+from dsa_ros.safety.claims import claim, longest_claim, slip_angle
 from dsa_ros.safety.command import STOP, Command, drivable
 from dsa_ros.safety.geometry import Hull, clip
 from dsa_ros.safety.pose import Pose
@@ -117,3 +117,15 @@ def test_plants_stay_inside_their_claims_but_not_if_commands_are_left_out(kind, 
     limits = request.getfixturevalue(kind)
     assert furthest_escape(limits, guarded=True) < 1e-9
     assert furthest_escape(limits, guarded=False) > 0.01
+
+
+def test_heading_error_widens_a_rover_s_sector_to_either_side(rover):
+    origin, *arc = claim(rover, Pose(0, 0j, 0j, yaw=1.0), 0, [Command(0j, 0.5)], 0.2, 0.1).points
+    assert (origin, [cmath.phase(corner) for corner in arc]) == (0, approx([0.9, 1.1]))
+
+
+def test_the_slip_angle_uses_up_the_tracking_error_over_the_longest_claim(rover):
+    longest = longest_claim(rover, 0.25 + 0.03 + 0.2)
+    slipping = replace(rover, pose_delay=0.03, tracking_error=longest / 2)
+    assert slip_angle(slipping) == approx(math.pi / 6)
+    assert slip_angle(replace(rover, tracking_error=99)) == approx(math.pi / 2)

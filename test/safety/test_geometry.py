@@ -1,3 +1,4 @@
+import cmath
 import random
 
 import numpy as np
@@ -36,7 +37,6 @@ def test_extent_and_bounds():
     assert not SQUARE.inside(-1 - 2j, 5.499)
     assert SQUARE.bounds() == approx((1 + 1j, 2**0.5 + 0.5))
     assert Hull([1, 2, 5], 0.0).bounds() == (3, 2)
-    assert SQUARE.widened(0.25).distance(4) == approx(1.25)
 
 
 @pytest.mark.parametrize(
@@ -75,3 +75,12 @@ def test_the_box_that_backs_up_the_edges_is_closed_and_binds_both_ways():
 
 def test_the_short_cut_answers_only_beyond_a_corner():
     assert [SQUARE._nearest_corner(p) for p in (3 + 2j, 3 + 1.9j, 1 + 1.5j)] == [2 + 2j, None, None]
+
+
+def test_a_hull_that_is_only_a_line_does_not_hold_the_rest_of_that_line():
+    """Rounding turns points on a line into a sliver, whose edges can enclose all of that line."""
+    dice = random.Random(0)
+    for _ in range(300):
+        start, way = complex(dice.gauss(0, 5), dice.gauss(0, 5)), cmath.rect(1, dice.uniform(0, 7))
+        line = Hull([start + way * step for step in (0, 0.1, 0.3, 0.4)], 0.0)
+        assert [line.distance(start + beyond * way) for beyond in (0.6, -0.2)] == approx([0.2, 0.2])

@@ -23,13 +23,12 @@ def test_a_promise_follows_its_course_and_then_grows_all_round():
     assert promise.at(2.5, rate=0.8) == approx((1j, 2.5))
 
 
-@pytest.mark.parametrize(("growing", "radius"), [(True, 2.0), (False, 1.0)])
-def test_pledges_grow_unless_parked(growing, radius):
+def test_pledges_grow():
     pledges = Pledges(1j, 1.0, now=5.0, rate=2.0)
-    pledges.advance(5.25, growing)
-    pledges.advance(5.5, growing)
-    assert pledges.kept_by(spot(1j + radius))
-    assert not pledges.kept_by(spot(1j + radius + 1e-6))
+    pledges.advance(5.25)
+    pledges.advance(5.5)
+    assert pledges.kept_by(spot(1j + 2))
+    assert not pledges.kept_by(spot(1j + 2 + 1e-6))
 
 
 @pytest.mark.parametrize(
@@ -52,11 +51,11 @@ def test_renewal(wanted, held, made):
 def test_a_course_binds_for_its_time_and_is_at_most_half_the_growth():
     pledges = Pledges(0j, 1.0, now=3.0, rate=4.0)
     assert pledges.renew(spot(0j), Promise(0j, 1.0, 9 + 0j, 0.5)) == Promise(0, 1, 2, 0.5)
-    pledges.advance(3.25, True)
+    pledges.advance(3.25)
     pledges.renew(spot(0j), Promise(0j, 9.0, 1e-9, 5.0))
-    pledges.advance(3.5, True)
+    pledges.advance(3.5)
     assert [pledges.kept_by(spot(x)) for x in (-1.01, -1, 2.99)] == [False, True, True]
-    pledges.advance(3.51, True)
+    pledges.advance(3.51)
     assert pledges.kept_by(spot(-3))
 
 
@@ -68,7 +67,7 @@ def test_a_claim_that_is_kept_lies_inside_every_earlier_promise_at_any_greater_a
         return cmath.rect(size * dice.random(), dice.uniform(0, 7))
 
     for tick in range(1, 120):
-        pledges.advance(tick / 10, True)
+        pledges.advance(tick / 10)
         if pledges.kept_by(claim := spot(held.points[0] + nudge(0.25))):
             held, taken = claim, taken + 1
         wish = Promise(held.points[0] + nudge(0.1), dice.uniform(0, 0.2), nudge(1), dice.random())

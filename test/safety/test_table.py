@@ -1,0 +1,177 @@
+import math
+from collections import Counter
+
+import pytest
+
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.lease import Duty, Lease
+from dsa_ros.safety.table import LEAP, LeaseTable
+
+
+def table(name, names="abc", memory=None, session=None):
+    starts = {other: Lease(0, 0, 0, complex(ord(other)), 0.1, 0.1, 0.0) for other in names}
+    return LeaseTable(name, session or ord(name), starts, memory, 0.0)
+
+
+def renew(robot, duty=Duty.ACTIVE):
+    robot.issue(Lease(robot.last_number + 1, 0, robot.session, 1j, 0.5, 0.1, 4.0, duty))
+
+
+def tell(sender, *hearers, now=0.0):
+    beacon = sender.beacon(0, urgent=False)
+    for hearer in (sender, *hearers):
+        hearer.merge(beacon, now)
+    return beacon
+
+
+def talk(*robots):
+    for robot in robots * 2:
+        tell(robot, *robots)
+
+
+def held(robot):
+    return Counter(vote.holder for vote in robot.votes if vote.moves)
+
+
+@pytest.fixture
+def fleet():
+    """Each has been granted its lease 1."""
+    robots = [table(name) for name in "abc"]
+    for robot in robots:
+        renew(robot)
+    talk(*robots)
+    assert [robot.granted() for robot in robots] == [1, 1, 1]
+    return robots
+
+
+def test_a_lease_is_granted_once_most_votes_have_shown_it():
+    a, b = table("a"), table("b")
+    renew(a)
+    assert a.stored_lease() is None
+    tell(a, b)
+    assert (a.granted(), a.established, a.stored_lease()) == (0, False, a.leases["a"])
+    answer = tell(b)
+    renew(a)
+    assert a.stored_lease().number == 1
+    tell(a)
+    a.merge(answer, 0.0)
+    assert (a.granted(), a.established) == (1, True)
+
+
+def test_an_answer_passes_on_what_its_sender_knows_of_others(fleet):
+    a, b, c = fleet
+    renew(c)
+    tell(c, b)
+    tell(b, a, now=7.0)
+    assert (a.leases["c"], a.learned["c"], a.learned["b"]) == (c.leases["c"], 7.0, 0.0)
+
+
+def test_late_beacons_and_senseless_leases_change_nothing(fleet):
+    a, b, _ = fleet
+    old = tell(b)
+    renew(a), renew(b), talk(a, b)
+    a.merge(old, 0.0)
+    a.learn("b", b.leases["b"]._replace(number=9, radius=math.nan), 0.0)
+    a.learn("a", b.leases["b"]._replace(number=9), 0.0)
+    assert (a.granted(), a.leases["b"].number, a.leases["a"].number) == (2, 2, 2)
+
+
+def test_a_restart_remembers_its_last_beacon_but_has_to_be_granted_anew(fleet):
+    a, b, _ = fleet
+    a.hand_over("b")
+    again = table("a", memory=tell(a), session=9)
+    talk(again, b)
+    assert (again.leases, held(again)["a"], again.granted()) == (a.leases, 4, 0)
+    renew(again)
+    talk(again, b)
+    assert (again.granted(), again.established) == (2, True)
+
+
+def test_a_vote_counts_for_its_new_holder_only_once_that_has_heard_of_it(fleet):
+    a, b, c = fleet
+    renew(c)
+    tell(c, b), tell(b, c), tell(c, a)
+    for _ in range(5):
+        a.hand_over("b"), b.hand_over("a")
+    for giver in (a, b):
+        tell(giver, c)
+    assert c.granted() == 0
+    tell(a, b), tell(b, c)
+    assert c.granted() == 2
+
+
+def test_a_robot_that_joins_takes_the_fleet_s_votes_for_its_own(fleet):
+    a, b, _ = fleet
+    d = table("d", "abcd")
+    renew(d)
+    tell(d, a, b)
+    assert (held(a), a.leases["d"]) == ({"a": 5, "b": 5, "c": 5}, d.leases["d"])
+    tell(a, d)
+    assert (d.votes, d.granted()) == (a.votes, 0)
+    tell(b, d)
+    assert d.granted() == 1
+
+
+def test_two_fleets_that_meet_settle_on_one_charter(fleet):
+    a, lone = fleet[0], table("d", "d")
+    renew(lone), tell(lone), lone.granted()
+    talk(lone, a)
+    assert held(lone) == held(a) == {"a": 5, "b": 5, "c": 5}
+
+
+def test_a_robot_can_be_retired_only_once_its_lease_must_have_ended(fleet):
+    a, b, c = fleet
+    stands = Disc(2j, 0.2)
+    assert [a.retire("c", stands, 1.1, now) for now in (4.39, 4.41)] == [False, True]
+    tell(a, b, now=9.0)
+    assert b.leases["c"] == Lease(1, 1, 0, 2j, 0.2, 0.1, 0.0, Duty.RETIRED)
+    assert b.retire("c", Disc(2.0001j, 0.2), 1.0, 9.0)
+    assert b.leases["c"].revision == 1
+    assert b.retire("c", None, 1.0, 9.0)
+    assert (b.leases["c"].revision, b.leases["c"].duty) == (2, Duty.REMOVED)
+    renew(c), tell(c, b)
+    assert b.leases["c"] == c.leases["c"]
+
+
+@pytest.mark.parametrize(
+    ("name", "stands"), [("z", None), ("b", Disc(math.nan, 1)), ("b", Disc(0, -0.1))]
+)
+def test_a_senseless_retirement_is_refused(fleet, name, stands):
+    before = dict(fleet[0].leases)
+    assert (fleet[0].retire(name, stands, 1.0, 9.0), fleet[0].leases) == (False, before)
+
+
+def test_a_retired_robot_s_votes_are_inherited_once_all_the_others_have_agreed(fleet):
+    a, b, c = fleet
+    a.retire("c", None, 1.0, 9.0)
+    tell(a), tell(a, b)
+    assert held(a) == held(b) == {"a": 5, "b": 5}
+    renew(c), tell(c, b), tell(b, a, c)
+    assert c.granted() < 2  # whoever answers it also tells it that its votes are gone
+    tell(a), tell(a)
+    assert held(a) == {"a": 5, "b": 5}  # c is back, so it has to agree as well
+    talk(a, b, c)
+    assert held(a) == {"a": 10, "b": 5}
+
+
+@pytest.mark.parametrize(("kept", "witnesses"), [(0, {"c"}), (1, {"b", "c"})])
+def test_a_robot_that_has_signed_off_is_a_witness_only_while_it_holds_a_vote(
+    fleet, kept, witnesses
+):
+    a, b, _ = fleet
+    renew(b, Duty.SIGNED_OFF)
+    for _ in range(5 - kept):
+        b.hand_over("a")
+    tell(b, a)
+    assert a.witnesses() == witnesses
+
+
+def test_a_robot_that_has_lost_its_memory_does_not_vote_until_all_have_told_it_theirs(fleet):
+    _, b, c = fleet
+    blank = table("a", session=9)
+    talk(blank, b)
+    assert (blank.last_number, held(b)["a"]) == (1 + LEAP, 0)
+    renew(b), talk(blank, b)
+    assert b.granted() < 2
+    talk(blank, b, c), talk(blank, b)
+    assert (held(b)["a"], b.granted()) == (5, 2)
