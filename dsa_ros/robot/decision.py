@@ -211,8 +211,8 @@ class DecisionModule:
                 verdict = self._try("BC", command)
                 if not verdict.cause:
                     break
-            if verdict.margin < 0 and not verdict.cause:  # it passed only because it goes no nearer
-                verdict = verdict._replace(cause="too near a robot")
+            if verdict.margin < 0 and not verdict.cause:  # it passed only because it recedes
+                verdict = verdict._replace(cause="leaving a margin")
             cause, limiting, _ = verdict if verdict.cause else self._why
             self._why = Verdict(cause, limiting, verdict.margin)
         self.infeasible_steps += advice is not None and not advice.feasible

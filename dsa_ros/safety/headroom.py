@@ -12,7 +12,7 @@ from dsa_ros.safety.geometry import Disc, Hull, clamp
 from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose
 from dsa_ros.safety.promise import Promise
-from dsa_ros.safety.rule import SLACK, Ground
+from dsa_ros.safety.rule import SLACK, Ground, Reach
 
 # The least headroom of a promise, however near others are.
 POINT_HEADROOM = 0.5  # of the claim's radius
@@ -47,7 +47,7 @@ class Headroom:
         least = ROVER_HEADROOM * longest if limits.wheels else POINT_HEADROOM * (radius - claim.pad)
         radius += least + self._noise
         enough = abs(center - pose.position) + longest + self._step - radius
-        gap, age = _nearest_growing(center, grounds)
+        gap, age = _nearest_heard(center, grounds)
         free = gap - radius - limits.radius
         self.spare = clamp(free / 2, 0.0, max(enough, 0.0))
         if age < SLOW_LINK or free > self.range:
@@ -67,7 +67,7 @@ class Headroom:
             return Disc(center, radius + self._noise)
         top, here = self._limits.max_speed, pose.position
         least = self._longest(claim) + self._noise + top * span
-        gaps = (abs(held.center - here) - held.radius - held.body for held, _, _ in grounds)
+        gaps = (_gap(here, ground.lease) for ground in grounds)
         free = min(gaps, default=math.inf) - least - self._limits.radius
         more = clamp(free / 2, 0.0, self._step + top * max(OPEN_FLOOR - span, 0.0))
         # A robot needs less room behind it than ahead, since it takes time to turn back.
@@ -82,12 +82,15 @@ class Headroom:
         return longest_claim(self._limits, self._usual_age + self._limits.hold) + claim.pad
 
 
-def _nearest_growing(center: complex, grounds: Sequence[Ground]) -> tuple[float, float]:
-    """The gap to the nearest reach that counts, with its robot's body, and that reach's age."""
-    least, age = math.inf, 0.0
-    for lease, reach, _ in grounds:
-        if reach is not None and reach.radius < lease.radius:
-            gap = abs(reach.center - center) - reach.radius - reach.body
-            if gap < least:
-                least, age = gap, reach.age
-    return least, age
+def _nearest_heard(center: complex, grounds: Sequence[Ground]) -> tuple[float, float]:
+    """The gap to the nearest robot that shares its promises, with its body, and its reach's age."""
+    gaps = [
+        (max(_gap(center, reach), _gap(center, lease)), reach.age)
+        for lease, reach, _ in grounds
+        if reach is not None and reach.age < LIFETIME
+    ]
+    return min(gaps, default=(math.inf, 0.0))
+
+
+def _gap(point: complex, other: Reach) -> float:
+    return abs(other.center - point) - other.radius - other.body

@@ -9,9 +9,9 @@ from dsa_ros.robot.decision import DecisionModule
 from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.world import digest, make_roster, terms
 from dsa_ros.safety.command import STOP
+from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario import parse_scenario
-from dsa_ros.sim import simulate
 
 LONE = {"model": "turtlebot3_burger", "robots": [{"name": "a", "start": [0, 0]}]}
 WALL = {"obstacles": [{"center": [0.28, 0], "radius": 0.1}]}
@@ -121,17 +121,10 @@ def test_the_digest_covers_what_safety_depends_on_and_no_more():
     assert not any(map(changes, ({"controller": "external"}, {"duration": 5})))
 
 
-def test_a_robot_inside_a_silent_one_s_reach_names_it_whatever_else_is_ahead():
-    robots = [
-        {"name": "a", "start": [0, 0], "waypoints": [[-3, 0]], "max_speed": 0.05},
-        {"name": "b", "start": [0.5, 0]},
-    ]
-    faults = [{"kind": "mute", "robots": ["b"], "start": 0.5}]
-    ahead = {"obstacles": [{"center": [-0.5, 0], "radius": 0.2}], "duration": 8}
-    whys = []
-    simulate(
-        parse_scenario({"robots": robots, "faults": faults, **ahead}),
-        watch=lambda fleet: whys.append((fleet.members[0].mode, fleet.members[0].why)),
-    )
-    inside = {str(why) for mode, why in whys if mode == "BC" and why.margin < 0}
-    assert inside == {"too near a robot: b"}
+def test_a_way_point_in_a_dead_robot_s_patch_is_passed_over_but_the_last_is_waited_for():
+    mission = Mission([1, 2, 3], tolerance=0.1, pose_error=0.0)
+    goals = []
+    for center in (2, 1.45, 1.35, 2, 3):
+        mission.pass_over(Disc(center, 0.5))
+        goals.append(mission.goal(0j))
+    assert (goals, mission.passed_over) == ([1, 1, 2, 3, 3], 2)

@@ -1,0 +1,126 @@
+"""What leases give and what they cost, in `dsa sim`.
+
+python -m benchmarks.leases dead        way-points done with one of 8 dead for good
+python -m benchmarks.leases partition   the same, with 3 of 8 cut off for good
+python -m benchmarks.leases cost        makespan against leases that never hold a robot back
+python -m benchmarks.leases traffic     messages of rovers spread over a warehouse floor
+"""
+
+import argparse
+import functools
+import math
+import random
+import statistics
+from unittest import mock
+
+from benchmarks import compare
+from benchmarks.families import FAMILIES, Document, mission, scatter
+from dsa_ros.safety.lease import OwnLeases
+from dsa_ros.safety.state import Beacon, State
+from dsa_ros.scenario import parse_scenario
+from dsa_ros.sim import simulate
+from dsa_ros.sim.fleet import Fleet
+from dsa_ros.sim.sweep import sweep
+
+WIFI = {"delay": 0.03, "jitter": 0.02, "loss": 0.05}
+SHIFT, STRUCK = 300.0, 20.0  # s: the length of a run, and when its fault begins
+CUT_OFF = {"dead": ("crash", 1), "partition": ("partition", 3)}
+
+
+def errands(count: int, width: float, depth: float, seed: int, legs: int = 40) -> Document:
+    """Burgers with more random way-points than they can visit."""
+    dice = random.Random(f"errands {seed}")
+
+    def place(unit: complex) -> complex:
+        return complex(unit.real * width, unit.imag * depth)
+
+    starts = scatter(dice, count, 1.0, 0.8 / min(width, depth))
+    stops = [
+        [complex(dice.random() - 0.5, dice.random() - 0.5) for _ in range(legs)] for _ in starts
+    ]
+    routes = [
+        [place(at) for at in (start, *own, start)] for start, own in zip(starts, stops, strict=True)
+    ]
+    document = mission(routes)
+    return {"model": "turtlebot3_burger", "link": WIFI, "robots": document["robots"]}
+
+
+def final_fleet(document: Document, seed: int) -> Fleet:
+    fleets: list[Fleet] = []
+    summary = simulate(parse_scenario(document), seed, watch=lambda f: fleets or fleets.append(f))
+    if summary.violations:
+        raise SystemExit(f"seed {seed}: {summary.verdict}")
+    return fleets[0]
+
+
+def work_done(trial: str, seed: int) -> tuple[int, int, int]:
+    """Way-points of the robots that a fault spares: with it, passed over, and without it."""
+    kind, struck = CUT_OFF[trial]
+    document = errands(8, 8.0, 8.0, seed) | {"duration": SHIFT}
+    names = [robot["name"] for robot in document["robots"]]
+    fault = {"kind": kind, "robots": names[:struck], "start": STRUCK}
+    faulty, healthy = (
+        [member.module.mission for member in final_fleet(document | keys, seed).members[struck:]]
+        for keys in ({"faults": [fault]}, {})
+    )
+    passed_over = sum(m.passed_over for m in faulty)
+    return (
+        sum(m.visited for m in faulty) - passed_over,
+        passed_over,
+        sum(m.visited for m in healthy),
+    )
+
+
+def work(args: argparse.Namespace) -> None:
+    rows = list(sweep(functools.partial(work_done, args.trial), args.seeds))
+    done, passed_over, healthy = map(sum, zip(*rows, strict=True))
+    print(f"{done} way-points against {healthy} without the fault: {done / healthy:.1%}.", end=" ")
+    print(f"{passed_over} more lay in a patch. Worst seed: {min(a / c for a, _, c in rows):.1%}")
+
+
+def makespans(plant: str, family: str, seed: int) -> tuple[float, float]:
+    """With leases, and with every lease granted at once and as good as boundless."""
+    scenario = parse_scenario(compare.document(family, plant, "perfect", seed))
+    real = simulate(scenario, seed).makespan
+    with (
+        mock.patch.object(OwnLeases, "hold", lambda *_: True),
+        mock.patch.object(OwnLeases, "in_force", lambda *_: 1),
+    ):
+        free = simulate(scenario, seed).makespan
+    return real or math.inf, free or math.inf
+
+
+def cost(args: argparse.Namespace) -> None:
+    for plant in ("point", "burger"):
+        for family in FAMILIES:
+            pairs = list(sweep(functools.partial(makespans, plant, family), args.seeds))
+            real, free = (statistics.mean(times) for times in zip(*pairs, strict=True))
+            print(f"{family}, {plant}: {real:.2f} s against {free:.2f} s, {real / free - 1:+.1%}")
+
+
+def traffic(args: argparse.Namespace) -> None:
+    for count in args.robots:
+        scale, seconds = math.sqrt(count / 30), 60
+        document = errands(count, 30 * scale, 50 * scale, args.seeds[0]) | {"duration": seconds}
+        sent = final_fleet(document, args.seeds[0]).radio.sent
+        every_tick = count * (count - 1) * seconds / 0.05
+        print(
+            f"{count} rovers: {sent[Beacon] / seconds:,.0f} beacons and {sent[State] / seconds:,.0f}"
+            f" states a second, {sent.total() / every_tick:.3f} of a state to everyone on every tick"
+        )
+
+
+def main() -> None:
+    trials = {"dead": work, "partition": work, "cost": cost, "traffic": traffic}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("trial", choices=trials)
+    parser.add_argument("--seed", type=int, default=0, help="the first")
+    parser.add_argument("--runs", type=int, default=10)
+    parser.add_argument("--robots", type=int, nargs="+", default=[8, 30, 100])
+    args = parser.parse_args()
+    args.seeds = range(args.seed, args.seed + args.runs)
+    trials[args.trial](args)
+
+
+if __name__ == "__main__":
+    main()
