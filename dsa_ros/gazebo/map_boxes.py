@@ -54,7 +54,7 @@ def wall_boxes(floor: FloorMap, robots: tuple[RobotSpec, ...]) -> tuple[list[Box
 def _grown(blocked: Cells, row: int, column: int) -> _Window:
     """A blocked cell, grown as far as it can along its row, and then across rows."""
     columns = _run(blocked[row], column)
-    return _run(blocked[:, columns].all(axis=1), row), columns
+    return _run(np.asarray(blocked[:, columns].all(axis=1)), row), columns
 
 
 def _run(line: Cells, index: int) -> slice:

@@ -1,7 +1,7 @@
 """How close robots came to each other and to walls, moving straight from sample to sample."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ class Contacts:
         self._radii = np.array([robot.limits.radius for robot in scenario.robots])
         self._walls = boundaries(scenario)
         self._clear = [(0j, -math.inf)] * len(self._names)  # for each, a disc with no wall near
+        self._judged = list(range(len(self._names)))
         self._times: list[float] = []
         self._samples: list[tuple[complex, ...]] = []
         self._begun = False  # the block's first sample was the last of the block before
@@ -46,6 +47,13 @@ class Contacts:
         if len(self._samples) > BLOCK:
             self.settle()
 
+    def leave_out(self, names: Collection[str]) -> None:
+        """From the last sample on, judge all robots but these, as if the run began there."""
+        judged = [robot for robot, name in enumerate(self._names) if name not in names]
+        if judged != self._judged:
+            self.settle()
+            self._judged, self._begun = judged, False
+
     def settle(self) -> None:
         """Bring `min_distance` and `violations` up to the last sample."""
         if len(self._samples) <= self._begun:
@@ -53,14 +61,14 @@ class Contacts:
         if not self._begun:  # a step of no length, to judge a run of one sample too
             self._times.insert(0, self._times[0])
             self._samples.insert(0, self._samples[0])
-        paths = np.array(self._samples, dtype=complex)  # sample × robot
+        paths = np.array(self._samples, dtype=complex)[:, self._judged]  # sample × robot
         if not np.isfinite(paths).all():
             raise ValueError(f"a position before t = {self._times[-1]:g} s is not finite")
         centers = (paths[0] + paths[-1]) / 2
         extents = np.abs(paths - centers).max(axis=0)
-        found = self._pairs(paths, centers.tolist(), extents) if len(self._names) > 1 else []
+        found = self._pairs(paths, centers.tolist(), extents) if len(self._judged) > 1 else []
         if self._walls:
-            for robot, disc in enumerate(zip(centers.tolist(), extents.tolist(), strict=True)):
+            for robot, *disc in zip(self._judged, centers.tolist(), extents.tolist(), strict=True):
                 found += self._against_walls(robot, *disc)
         self.violations += sorted(found)
         del self._times[:-1], self._samples[:-1]
@@ -69,9 +77,10 @@ class Contacts:
     def _pairs(
         self, paths: NDArray[np.complex128], centers: list[complex], extents: NDArray[np.float64]
     ) -> list[Violation]:
-        if not self._begun:
-            self.min_distance = _least_distance(paths[0].tolist(), float(self._radii.min()))
-        reaches = extents + np.maximum(self._radii, self.min_distance / 2)
+        radii, names = self._radii[self._judged], [self._names[robot] for robot in self._judged]
+        if self.min_distance == math.inf:
+            self.min_distance = _least_distance(paths[0].tolist(), float(radii.min()))
+        reaches = extents + np.maximum(radii, self.min_distance / 2)
         pairs = np.array(list(meeting_pairs(centers, reaches.tolist())))
         if not len(pairs):
             return []
@@ -82,11 +91,11 @@ class Contacts:
         least = np.abs(start + np.clip(share, 0, 1) * step)
         self.min_distance = min(self.min_distance, float(least.min()))
         # Distance is convex along a step, so an episode begins where a step starts clear.
-        limits = self._radii[first] + self._radii[second] - ROUNDING
+        limits = radii[first] + radii[second] - ROUNDING
         starts_clear = np.abs(start) >= limits
         starts_clear[0] |= not self._begun
         return [
-            Violation(self._times[index + 1], self._names[first[pair]], self._names[second[pair]])
+            Violation(self._times[index + 1], names[first[pair]], names[second[pair]])
             for index, pair in np.argwhere((least < limits) & starts_clear)
         ]
 

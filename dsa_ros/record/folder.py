@@ -11,6 +11,7 @@ SCENARIO = "scenario.json"
 TRAJECTORY = "trajectory.csv"
 EVENTS = "events.csv"
 VIOLATIONS = "violations.csv"
+LEASES = "leases.csv"  # optional: only policy certified has leases
 SUMMARY = "summary.json"  # written last, so a run that was killed has none
 NOTES = "notes.txt"  # optional: a line for each caveat that a report must show
 PICTURE = "run.png"

@@ -4,7 +4,7 @@ import csv
 import math
 from array import array
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
-from dsa_ros.record.folder import EVENTS, FLEET_HEADER, SCENARIO, TRAJECTORY, VIOLATIONS
+from dsa_ros.record.folder import EVENTS, FLEET_HEADER, LEASES, SCENARIO, TRAJECTORY, VIOLATIONS
 from dsa_ros.record.recorder import Recorder
 from dsa_ros.record.summary import Summary, read_summary
 from dsa_ros.scenario.model import Scenario
@@ -27,6 +27,14 @@ class Event(NamedTuple):
     robot: str
     mode: str
     cause: str
+
+
+class HeldLease(NamedTuple):
+    time: float  # s, from which it was the robot's newest
+    robot: str  # which need not be in the scenario
+    center: complex
+    radius: float  # m, with the body
+    duty: str
 
 
 class Table(NamedTuple):
@@ -49,6 +57,7 @@ class Run:
     modes: NDArray[np.uint8]  # frame × robot, as indices into MODES
     events: list[Event]
     violations: list[Violation]
+    leases: list[HeldLease] = field(default_factory=list)
 
 
 def read_run(folder: Path) -> Run:
@@ -81,7 +90,19 @@ def read_run(folder: Path) -> Run:
         table.modes,
         events,
         violations,
+        list(_leases(folder / LEASES)),
     )
+
+
+def _leases(path: Path) -> Iterator[HeldLease]:
+    for line, (time, (name, *numbers, duty)) in enumerate(_timed_rows(path, 6), start=2):
+        try:
+            x, y, radius = map(float, numbers)
+            if not (math.isfinite(x + y + radius) and radius >= 0):
+                raise ValueError
+        except ValueError:
+            raise InputError(f"{path}:{line}: expected numbers for x, y and radius") from None
+        yield HeldLease(time, name.removeprefix("'"), complex(x, y), radius, duty)
 
 
 def read_table(path: Path, header: str, names: Sequence[str] = ()) -> Table:

@@ -1,7 +1,7 @@
 """The one judge of a run, for the simulator and the ROS monitor alike."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from dsa_ros.record.contacts import Contacts, Violation
@@ -47,6 +47,15 @@ class Recorder:
         self.time = time
         self._contacts.add(time, positions)
         self._arrivals.add(time, positions)
+
+    def lease(self, time: float, name: str, center: complex, radius: float, duty: str) -> None:
+        """A robot's newest lease, with its body in the radius. It is written, but not judged."""
+        if self._writer:
+            self._writer.lease(time, name, center, radius, duty)
+
+    def leave_out(self, names: Collection[str]) -> None:
+        """From the last sample on, judge the contacts of all robots but these."""
+        self._contacts.leave_out(names)
 
     @property
     def over(self) -> bool:

@@ -7,7 +7,7 @@ from typing import TextIO
 
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
-from dsa_ros.record.folder import EVENTS, FLEET_HEADER, SCENARIO, TRAJECTORY, VIOLATIONS
+from dsa_ros.record.folder import EVENTS, FLEET_HEADER, LEASES, SCENARIO, TRAJECTORY, VIOLATIONS
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.scenario.stored import write_resolved
 
@@ -29,6 +29,9 @@ class Writer:
         self._names = [robot.name for robot in scenario.robots]
         self._states = [("", "")] * len(self._names)
         self._violations_written = 0
+        self._folder = folder
+        self._leases: TextIO | None = None
+        self._held: dict[str, list[str]] = {}  # each robot's last row
 
     def frame(
         self,
@@ -60,9 +63,20 @@ class Writer:
         self._violations.flush()
         self._violations_written = len(so_far)
 
+    def lease(self, time: float, name: str, center: complex, radius: float, duty: str) -> None:
+        row = [*(f"{metres:.3f}" for metres in (center.real, center.imag, radius)), duty]
+        if row == self._held.get(name):
+            return
+        self._held[name] = row
+        self._leases = self._leases or _create(self._folder / LEASES, "t,robot,x,y,radius,duty")
+        writer = csv.writer(self._leases, lineterminator="\n")
+        writer.writerow([f"{time:.4f}", _as_text(name), *row])  # a stranger's name may be any text
+        self._leases.flush()
+
     def close(self) -> None:
-        for file in (self._trajectory, self._events, self._violations):
-            file.close()
+        for file in (self._trajectory, self._events, self._violations, self._leases):
+            if file:
+                file.close()
 
 
 def _create(path: Path, header: str) -> TextIO:
@@ -71,6 +85,6 @@ def _create(path: Path, header: str) -> TextIO:
     return file
 
 
-def _as_text(cause: str) -> str:
-    line = " ".join(cause[:500].replace("\0", " ").split())
+def _as_text(text: str) -> str:
+    line = " ".join(text[:500].replace("\0", " ").split())
     return f"'{line}" if line.startswith(FORMULA) else line

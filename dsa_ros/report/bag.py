@@ -20,7 +20,7 @@ _SILENCE = 1.0  # s without a state that is worth a note
 
 def convert_bag(path: Path, scenario: Scenario | None, out: Path | None) -> Path:
     """Make a new run folder from a bag. Only `scenario` can tell of way-points and walls."""
-    tracks = read_tracks(path)
+    tracks, leases = read_tracks(path)
     notes = list(_doubts(tracks, scenario))
     scenario = scenario or _scenario_of(path, tracks)
     robots = tuple(robot for robot in scenario.robots if robot.name in tracks)
@@ -47,6 +47,8 @@ def convert_bag(path: Path, scenario: Scenario | None, out: Path | None) -> Path
         for time, frame, status in zip((times - begin).tolist(), states, statuses, strict=True):
             positions, velocities = frame[..., 0].tolist()
             recorder.frame(time, positions, velocities, *zip(*status, strict=True))
+        for lease in leases:
+            recorder.lease(*lease._replace(time=max(lease.time - begin, 0.0)))
         recorder.infeasible_steps = sum(sum(track.infeasible_steps.values()) for track in fleet)
     return folder
 

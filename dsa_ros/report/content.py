@@ -1,7 +1,7 @@
 """What a page shows, gathered from a fleet's or a microgrid's run folder."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from dsa_ros.errors import InputError
 from dsa_ros.record.contacts import Violation
 from dsa_ros.record.folder import MICROGRID_HEADER, NOTES, SUMMARY, TRAJECTORY
-from dsa_ros.record.reader import MODES, Event, Run, read_run, read_table
+from dsa_ros.record.reader import MODES, Event, HeldLease, Run, read_run, read_table
 from dsa_ros.record.summary import Summary, counted, figures, read_summary, share_figure, subject
 from dsa_ros.report.backdrop import page_map
 from dsa_ros.report.series import Floats, separation
@@ -39,6 +39,7 @@ class Content:
     limits: tuple[float, float | None]
     positions: NDArray[np.complex128] | None = None  # frame × name
     floor: dict[str, Any] | None = None  # bodies, way-points and walls
+    leases: list[HeldLease] = field(default_factory=list)
 
 
 def read_content(folder: Path) -> Content:
@@ -72,6 +73,7 @@ def _fleet(folder: Path) -> Content:
         limits=(limit, None),
         positions=run.positions,
         floor=_floor(run),
+        leases=run.leases,
     )
 
 

@@ -11,15 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from dsa_ros.record.reader import HeldLease
 from dsa_ros.record.summary import counted
 from dsa_ros.report.content import Content
 from dsa_ros.report.interventions import interventions, time_by_cause
+from dsa_ros.report.leases import in_force
 from dsa_ros.report.series import kept_frames, least_between
 
 MOST_POINTS = 120_000  # frames × robots; about 2 MB of page
 MOST_ROWS = 50_000  # of each table
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("data.js", "stage.js", "charts.js", "tables.js", "player.js")
+_SCRIPTS = ("data.js", "leases.js", "stage.js", "charts.js", "tables.js", "player.js")
 
 
 def render(content: Content) -> str:
@@ -78,7 +80,20 @@ def _replay(content: Content, notes: list[str]) -> dict[str, Any]:
         origin = complex(content.positions[0, 0])  # keeps 32 bits precise in a far-off frame
         data["origin"] = (origin.real, origin.imag)
         data["positions"] = _packed(content.positions[kept] - origin, "<c8")
+        held = in_force(content.leases, times[kept])
+        data["leases"] = [_leases(name, own, origin) for name, own in held.items()]
     return data
+
+
+def _leases(name: str, leases: list[HeldLease], origin: complex) -> dict[str, Any]:
+    times, _, centers, radii, duties = zip(*leases, strict=True)
+    offsets, (words, codes) = np.array(centers) - origin, np.unique(duties, return_inverse=True)
+    return {
+        "name": name,
+        "times": _packed(np.array(times), "<f8"),
+        "rows": _packed(np.stack([offsets.real, offsets.imag, radii, codes], axis=1), "<f4"),
+        "duties": words.tolist(),
+    }
 
 
 def _tables(content: Content, notes: list[str]) -> dict[str, Any]:

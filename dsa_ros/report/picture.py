@@ -13,6 +13,7 @@ from matplotlib.transforms import Affine2D
 from dsa_ros.record.reader import Run
 from dsa_ros.record.summary import subject
 from dsa_ros.report.backdrop import in_view
+from dsa_ros.report.leases import left_standing
 from dsa_ros.report.series import kept_frames, least_between, separation
 from dsa_ros.scenario.model import Circle, FloorMap, Scenario
 from dsa_ros.scenario.raster import blocked_cells, drawable
@@ -54,6 +55,7 @@ def draw_paths(axes: Axes, run: Run) -> None:
     if run.scenario.map:
         _draw_map(axes, run.scenario.map, run)
     _draw_walls(axes, run.scenario)
+    legend += _draw_leases(axes, run)
     goals = np.array([point for robot in robots for point in robot.waypoints], dtype=complex)
     bodies = [
         patches.Circle((x, y), robot.limits.radius)
@@ -93,6 +95,15 @@ def draw_distances(axes: Axes, run: Run) -> None:
     _finish(axes, legend)
 
 
+def _draw_leases(axes: Axes, run: Run) -> list[Line2D]:
+    """The patches that other robots had to go round at the end, and their legend."""
+    leases = left_standing(run)
+    for _, _, center, radius, _ in leases:
+        ring = patches.Circle((center.real, center.imag), radius, fc=f"{_INK}20", ec=_INK, ls=":")
+        axes.add_patch(ring)
+    return [Line2D([], [], color=_INK, linestyle=":", label="lease")] if leases else []
+
+
 def _draw_map(axes: Axes, floor: FloorMap, run: Run) -> None:
     drawn = drawable(floor)
     placed = Affine2D().scale(drawn.resolution).rotate(drawn.yaw)
@@ -128,6 +139,12 @@ def _finish(axes: Axes, legend: list[Line2D]) -> None:
         axes.spines[side].set_visible(False)
     axes.grid(alpha=0.2)
     above = (0.5, 1.0)
+    columns = len(legend) if len(legend) <= 5 else (len(legend) + 1) // 2
     axes.legend(
-        handles=legend, loc="lower center", bbox_to_anchor=above, ncol=5, frameon=False, fontsize=9
+        handles=legend,
+        loc="lower center",
+        bbox_to_anchor=above,
+        ncol=columns,
+        frameon=False,
+        fontsize=9,
     )

@@ -15,11 +15,12 @@ from rosbags.typesys.store import Typestore
 from tqdm import tqdm
 
 from dsa_ros.errors import InputError
-from dsa_ros.record.reader import MODES
+from dsa_ros.record.reader import MODES, HeldLease
 from dsa_ros.share import share_dir
 
-STATE, STATUS = "dsa_msgs/msg/State", "dsa_msgs/msg/Status"
-RECORD = "ros2 bag record -e '/dsa/states|/.*/status'"
+STATE, STATUS, BEACON = (f"dsa_msgs/msg/{name}" for name in ("State", "Status", "Beacon"))
+RECORD = "ros2 bag record -e '/dsa/states|/dsa/beacons|/.*/status'"
+_DUTIES = {0: "active", 1: "parked", 2: "signed off", 4: "retired", 8: "removed"}  # see Leases.msg
 _SUFFIXES = (".mcap", ".db3")
 
 
@@ -51,12 +52,38 @@ class Track:
         self.infeasible_steps[status.session] = status.infeasible_steps
 
 
-def read_tracks(path: Path) -> dict[str, Track]:
-    """By name, for each robot that sent a state."""
+class _Leases:
+    """Each lease, when it was first heard of."""
+
+    def __init__(self) -> None:
+        self.heard: list[HeldLease] = []
+        self._newest: dict[str, tuple[int, int]] = {}  # number and revision
+
+    def hear(self, time: float, table: Any) -> None:
+        names = table.names.split()
+        columns = [column.tolist() for column in (table.numbers, table.sessions, table.flags)]
+        if {5 * len(column) for column in (names, *columns)} != {len(table.rows)}:
+            return
+        rows = table.rows.reshape(-1, 5).tolist()
+        for name, number, session, flags, row in zip(names, *columns, rows, strict=True):
+            duty, (x, y, radius, body, _) = _DUTIES.get(flags), row
+            version = (number, session if duty in ("retired", "removed") else 0)
+            sound = all(map(math.isfinite, row)) and min(radius, body) >= 0
+            if duty and sound and version > self._newest.get(name, (-1, 0)):
+                self._newest[name] = version
+                self.heard.append(HeldLease(time, name, complex(x, y), radius + body, duty))
+
+
+def read_tracks(path: Path) -> tuple[dict[str, Track], list[HeldLease]]:
+    """By name, a track for each robot that sent a state; and the leases, if beacons were kept."""
+    leases = _Leases()
     tracks: defaultdict[str, Track] = defaultdict(Track)
     for part in _parts(path):
         try:
             for kind, time, message in _messages(part):
+                if kind == BEACON:
+                    leases.hear(time, message.leases)
+                    continue
                 track = tracks[message.name]
                 (track.hear_state if kind == STATE else track.hear_status)(time, message)
         except Exception as error:  # each storage, compression and decoder has errors of its own
@@ -66,7 +93,7 @@ def read_tracks(path: Path) -> dict[str, Track]:
             ) from None
     if not any(track.motion for track in tracks.values()):
         raise InputError(f"{path} holds no states from /dsa/states; record with: {RECORD}")
-    return {name: track for name, track in sorted(tracks.items()) if track.motion}
+    return {name: track for name, track in sorted(tracks.items()) if track.motion}, leases.heard
 
 
 def _parts(path: Path) -> list[Path]:
@@ -86,7 +113,7 @@ def _parts(path: Path) -> list[Path]:
 
 def _messages(path: Path) -> Iterator[tuple[str, float, Any]]:
     with Reader(path) as reader:
-        wanted = [each for each in reader.connections if each.msgtype in (STATE, STATUS)]
+        wanted = [each for each in reader.connections if each.msgtype in (STATE, STATUS, BEACON)]
         if not wanted:  # an empty filter would select every topic
             return
         stores = {

@@ -61,8 +61,9 @@ def read_map(entry: Entry, folder: Path) -> FloorMap:
         unknown = floor & (greys == (255 - _SAVERS_GREY if shading.negate else _SAVERS_GREY))
         if count := np.count_nonzero(unknown):
             floor &= ~unknown
+            cells = f"{count:,} cells" if count > 1 else "1 cell"
             notes.append(
-                f"free_thresh {shading.free_thresh:g} makes Nav2 take {count:,} cells of the map "
+                f"free_thresh {shading.free_thresh:g} makes Nav2 take {cells} of the map "
                 "saver's grey for free. They are unknown, so they are walls here; set free_thresh "
                 "to 0.196 to make Nav2 agree, or paint them white if they are floor"
             )

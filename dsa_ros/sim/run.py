@@ -20,6 +20,8 @@ def simulate(
         try:
             while True:
                 _record(recorder, fleet, with_causes=out is not None)
+                if out is not None and scenario.policy == "certified":
+                    _record_leases(recorder, fleet)
                 if watch is not None:
                     watch(fleet)
                 if recorder.over:
@@ -39,3 +41,10 @@ def _record(recorder: Recorder, fleet: Fleet, with_causes: bool) -> None:
         [member.mode for member in members],
         [str(member.why) for member in members] if with_causes else (),
     )
+
+
+def _record_leases(recorder: Recorder, fleet: Fleet) -> None:
+    for member in fleet.members:
+        name = member.robot.name
+        lease = member.module.roster.table.leases[name]
+        recorder.lease(fleet.time, name, lease.center, lease.radius + lease.body, lease.duty.value)

@@ -130,3 +130,15 @@ def test_the_printed_summary_leads_with_the_verdict():
     text = describe(play(Recorder(scenario), [[0j, 0.15j]]), scenario)
     assert text.startswith("UNSAFE: 1 violation (")
     assert "0.1500 m (limit 0.2 m)" in text
+
+
+def test_a_robot_that_is_left_out_is_judged_again_from_its_return():
+    robots = [{"name": name, "start": [x, 0]} for x, name in enumerate("abc")]
+    judge = Recorder(parse_scenario({"robots": robots}))
+    judge.leave_out({"a"})
+    judge.sample(0, [1 + 0j, 1 + 0j, 2 + 0j])
+    judge.sample(1, [3 + 0j, 1 + 0j, 2 + 0j])
+    judge.leave_out(())
+    assert (judge.violations, judge.summary().min_distance) == ([], 1)
+    judge.sample(2, [2.1 + 0j, 1 + 0j, 2 + 0j])
+    assert judge.violations == [(2, "a", "c")]

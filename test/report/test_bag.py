@@ -47,7 +47,7 @@ def traffic(miss=0.5, status=True, silent=()):
 
 def write_bag(path, records, storage=StoragePlugin.MCAP):
     store = get_typestore(Stores.ROS2_HUMBLE)
-    for name in ("Echo", "State", "Status"):
+    for name in ("Echo", "State", "Status", "Leases", "Beacon"):
         text = (share_dir() / f"msg/{name}.msg").read_text()
         store.register(get_types_from_msg(text, f"dsa_msgs/msg/{name}"))
     with Writer(path, version=8, storage_plugin=storage) as writer:
@@ -136,3 +136,16 @@ def test_what_is_no_usable_bag_is_refused_and_nothing_is_written(tmp_path, capsy
         assert report(path, tmp_path / "out") == 2
         assert expected in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_leases_come_from_the_beacons_of_a_bag(tmp_path):
+    from dsa_ros.nodes.lease_wire import write_leases
+    from dsa_ros.safety.lease import Duty, Lease
+
+    leases = [Lease(n, 0, 7, n + 1j, 0.25, 0.125, 4.0, duty) for n, duty in enumerate(Duty)]
+    tables = [write_leases({"c": lease}) for lease in (*leases, leases[0])]  # the last is stale
+    tables.append(messages.Leases(names="cut short"))
+    beacons = [(n / 2, "/dsa/beacons", messages.Beacon(leases=t)) for n, t in enumerate(tables)]
+    assert report(write_bag(tmp_path / "bag", [*traffic(), *beacons]), tmp_path / "out") == 0
+    expected = [(n / 2, "c", n + 1j, 0.375, duty.value) for n, duty in enumerate(Duty)]
+    assert read_run(tmp_path / "out").leases == expected

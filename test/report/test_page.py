@@ -2,6 +2,7 @@
 
 import base64
 import html
+import io
 import json
 import os
 import re
@@ -11,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from dsa_ros.cli.main import main
 from dsa_ros.record import Recorder
@@ -21,6 +23,7 @@ from dsa_ros.report.interventions import Intervention, interventions, time_by_ca
 from dsa_ros.report.page import render
 from dsa_ros.report.series import separation
 from dsa_ros.scenario import parse_scenario
+from dsa_ros.scenario.model import FloorMap
 
 MARKUP = "</script><img src=x onerror=alert(1)><!-- $style $\\frac$"
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -39,7 +42,9 @@ def record(folder, robots=2, miss=0.5):
             ][:robots],
         }
     )
-    with Recorder(scenario, folder) as recorder:
+    floor = FloorMap("lab.yaml", 1.0, -2 - 2j, 0.0, 4, 4, bytes(15) + b"\x01")
+    with Recorder(replace(scenario, map=floor), folder) as recorder:
+        recorder.lease(0.5, MARKUP, 1j, 0.3, "retired")
         for tick in range(41):
             mode, cause = ("BC", MARKUP) if 10 <= tick < 30 else ("AC", "")
             frame = ([tick / 20 - 1 + 0j, miss * 1j], [1 + 0j, 0j], [mode, "AC"], [cause, ""])
@@ -74,6 +79,16 @@ def test_the_page_fetches_nothing_and_text_stays_text(tmp_path):
     assert page.count("</script>") == 2
     assert html.escape(MARKUP) in page
     assert data_of(page)["causes"] == [MARKUP]
+
+
+def test_the_page_holds_the_map_and_the_leases(tmp_path):
+    data = data_of(render(read_content(record(tmp_path))))
+    floor, (holder,) = data["floor"]["map"], data["leases"]
+    image = Image.open(io.BytesIO(base64.b64decode(floor["image"].partition(",")[2])))
+    on_floor = np.asarray(image.convert("RGBA"))[..., 3] == 255
+    assert (floor["origin"], floor["cell"]) == ([-3, -3], [1, 0])
+    assert (on_floor.sum(), on_floor[1, 4], on_floor[4, 4]) == (15, True, False)
+    assert (holder["name"], holder["duties"]) == (MARKUP, ["retired"])
 
 
 def test_a_killed_run_says_so(tmp_path):

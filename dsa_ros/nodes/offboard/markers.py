@@ -13,8 +13,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop, steady
+from dsa_ros.nodes.offboard.leases import watch_leases
 from dsa_ros.nodes.onboard.reporter import SILENCE, explain
 from dsa_ros.nodes.planar import set_pose
+from dsa_ros.safety.lease import Duty, Lease
 from dsa_ros.scenario.model import Circle, FloorMap, RobotSpec, Scenario
 from dsa_ros.scenario.raster import drawable
 
@@ -22,6 +24,7 @@ Colour = tuple[float, float, float]
 COLOURS = {"AC": (0.84, 0.26, 0.23), "BC": (0.12, 0.44, 0.82), "STOP": (0.93, 0.62, 0.0)}
 GREY, WHITE = (0.5, 0.5, 0.5), (1.0, 1.0, 1.0)
 INTERVAL = 0.1  # s
+SIDES = 32  # of a ring
 MAP = "/dsa/map"  # not /map, which a map_server beside us may own
 
 
@@ -33,6 +36,7 @@ class MarkersNode:
         self._scenery = list(scenery(scenario))
         self._states: dict[str, msg.State] = {}
         self._statuses: dict[str, tuple[msg.Status, float]] = {}
+        self._leases: dict[str, tuple[Lease, float]] = {}
         self._listening = False
         if scenario.map:
             publisher = self._node.create_publisher(OccupancyGrid, MAP, topics.latched(1))
@@ -50,6 +54,9 @@ class MarkersNode:
                 status, heard = self._statuses[robot.name]
                 silent = steady() - heard > SILENCE
                 markers += robot_markers(robot, self._states[robot.name], status, silent)
+        for name, (lease, issued) in self._leases.items():
+            heard = self._statuses[name][1] if name in self._statuses else issued
+            markers += lease_markers(name, lease, silent=steady() - heard > SILENCE)
         self._publisher.publish(MarkerArray(markers=markers))
 
     def _listen(self) -> None:
@@ -60,7 +67,11 @@ class MarkersNode:
         def on_status(status: msg.Status) -> None:
             self._statuses[status.name] = (status, steady())
 
+        def on_lease(name: str, lease: Lease) -> None:
+            self._leases[name] = (lease, steady())
+
         self._listening = True
+        watch_leases(self._loop, self._node, on_lease)
         self._loop.subscribe(self._node, topics.STATES, on_state)
         for robot in self._scenario.robots:
             self._loop.subscribe(self._node, topics.STATUS.of(robot.name), on_status)
@@ -108,6 +119,23 @@ def robot_markers(
         markers.append(_disc(name, 2, center, state.promise_radius + radius, 0.01, colour))
         markers[-1].color.a = 0.25
     return markers
+
+
+def lease_markers(name: str, lease: Lease, silent: bool) -> list[Marker]:
+    """A ring, which is filled and named once its robot no longer answers for it."""
+    group, radius = f"lease of {name}", lease.radius + lease.body
+    corners = [lease.center + cmath.rect(radius, cmath.tau * n / SIDES) for n in range(SIDES + 1)]
+    ring, patch = _line(group, 0, corners, GREY), _disc(group, 1, lease.center, radius, 0.005, GREY)
+    ring.scale.x, patch.color.a = 0.01, 0.5
+    label = _marker(group, 2, Marker.TEXT_VIEW_FACING, lease.center - 1.2j * radius, WHITE)
+    working = lease.duty in (Duty.ACTIVE, Duty.PARKED)
+    label.text = f"{name}: {'silent' if working else lease.duty.value}"
+    label.scale.z = 0.6 * lease.body
+    if lease.duty is Duty.REMOVED:
+        ring.action = patch.action = label.action = Marker.DELETE
+    elif working and not silent:
+        patch.action = label.action = Marker.DELETE
+    return [ring, patch, label]
 
 
 def _marker(group: str, number: int, kind: int, position: complex, colour: Colour) -> Any:

@@ -2,7 +2,7 @@
 
 import cmath
 import functools
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Protocol
 
 from dsa_msgs import msg
@@ -17,14 +17,26 @@ from dsa_ros.scenario.model import Scenario
 
 
 class Monitor(Protocol):
-    def frame(self, time: float, positions: list[complex], velocities: list[complex]) -> None:
-        """Once a period, in the order of the scenario's robots. Time may start anywhere."""
+    def frame(
+        self,
+        time: float,
+        positions: list[complex],
+        velocities: list[complex],
+        unheard: Collection[str] = (),
+    ) -> None:
+        """Once a period, in the order of the scenario's robots. Time may start anywhere.
+
+        The positions of the robots named in `unheard` are guesses.
+        """
 
     def sample(self, time: float, positions: list[complex]) -> None:
         """Between two frames."""
 
     def absent(self) -> list[str]:
         """The robots that have yet to come up."""
+
+    def driving(self) -> bool:
+        """Whether any robot has begun to drive, which it may do while others are switched off."""
 
 
 class SimulatorTruth:
@@ -69,23 +81,25 @@ class OwnEstimates:
 
     def __init__(self, loop: Loop, node: Node, scenario: Scenario, monitor: Monitor) -> None:
         self._loop, self._period, self._monitor = loop, scenario.period, monitor
-        self._names = [robot.name for robot in scenario.robots]
-        self._latest: dict[str, tuple[complex, complex, float]] = {}
+        self._latest = {robot.name: (robot.start, 0j, 0.0) for robot in scenario.robots}
+        self._unheard = set(self._latest)
         self._alarm = loop.alarm(self._frame, loop.now())
         loop.subscribe(node, topics.STATES, self._on_state)
 
     def _on_state(self, state: msg.State) -> None:
         position, velocity = complex(state.x, state.y), complex(state.vx, state.vy)
-        if state.name in self._names and cmath.isfinite(position + velocity):
+        if state.name in self._latest and cmath.isfinite(position + velocity):
             self._latest[state.name] = (position, velocity, self._loop.now())
+            self._unheard.discard(state.name)
 
     def _frame(self) -> None:
         now, period = self._loop.now(), self._period
         self._alarm.due = (now // period + 1) * period + 1e-6
-        if len(self._latest) == len(self._names):
-            states = [self._latest[name] for name in self._names]
+        if not self._unheard or self._monitor.driving():
+            states = self._latest.values()
             positions = [at + moving * min(now - then, period) for at, moving, then in states]
-            self._monitor.frame(now, positions, [velocity for _, velocity, _ in states])
+            velocities = [velocity for _, velocity, _ in states]
+            self._monitor.frame(now, positions, velocities, self._unheard)
 
 
 WITNESSES = {"sim": SimulatorTruth, "gazebo": GazeboTruth, "external": OwnEstimates}

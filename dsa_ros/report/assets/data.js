@@ -23,15 +23,17 @@ const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${n
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const faded = (robot) => view.focus >= 0 && view.focus !== robot;
 
-/** The last frame at or before a time. */
-function frameAt(time) {
-  let low = 0, high = frames - 1;
+/** The index of the last of some sorted times that is at or before a time; else 0. */
+function lastAtOrBefore(sorted, time) {
+  let low = 0, high = sorted.length - 1;
   while (low < high) {
     const middle = (low + high + 1) >> 1;
-    if (times[middle] <= time) low = middle; else high = middle - 1;
+    if (sorted[middle] <= time) low = middle; else high = middle - 1;
   }
   return low;
 }
+
+const frameAt = (time) => lastAtOrBefore(times, time);
 
 /** The least and the greatest of some numbers. */
 function extent(numbers) {

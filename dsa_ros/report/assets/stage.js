@@ -54,6 +54,7 @@ function drawFleet() {
   if (mapImage?.complete) drawMap(pen, width, height, scale, placed);
   drawGrid(pen, width, height, box, scale, placed);
   drawFloor(pen, scale, placed);
+  drawLeases(pen, pixel, scale, now);
   const recent = frameAt(view.time - TRAIL);
   const span = Math.ceil(MOST_POINTS / count / (frames * count > MOST_POINTS ? 2 : 1));
   const [first, last] = [Math.max(now - span, 0), Math.min(now + span, frames - 1)];
