@@ -34,9 +34,12 @@ def read_pose(pose: Any) -> tuple[complex, float]:
         raise NoPoseError("non-finite pose")
     if abs(norm - 1) > 0.1:
         raise NoPoseError("zero quaternion" if norm < 0.1 else "quaternion not of unit length")
-    # Not through the library's matrices: this lies between every pose and its command.
-    yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-    return complex(position.x, position.y), yaw
+    return complex(position.x, position.y), yaw_of(x, y, z, w)
+
+
+def yaw_of(x: float, y: float, z: float, w: float) -> float:
+    """Not through the library's matrices: this lies between every pose and its command."""
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
 
 
 def set_pose(pose: Any, position: complex, yaw: float) -> None:

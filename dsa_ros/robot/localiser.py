@@ -1,58 +1,212 @@
-"""Everything that a robot learns of its own pose goes in here, on DDS and in `dsa sim` alike."""
+"""Everything that a robot learns of its own pose goes in here, on DDS and in `dsa sim` alike.
 
+reading → StampClock → Odometer → Source → PoseGate
+                          ↓
+command → Envelope  →  Watch, BrakeTimer
+"""
+
+import math
+from dataclasses import replace
 from typing import Any
 
-from dsa_ros.robot.localisation import Amcl, Frame, Mocap, Reading, StampClock
-from dsa_ros.robot.yaw_wrap import YawWrap
+from dsa_ros.robot.localisation import Frame, Reading
+from dsa_ros.robot.poses.amcl import Amcl, MapToOdom
+from dsa_ros.robot.poses.brakes import BrakeTimer
+from dsa_ros.robot.poses.clock import StampClock
+from dsa_ros.robot.poses.dead_reckoning import HANDLED, DeadReckoning
+from dsa_ros.robot.poses.envelope import NOTHING, Envelope
+from dsa_ros.robot.poses.findings import Finding, write_findings
+from dsa_ros.robot.poses.fixes import Fixes
+from dsa_ros.robot.poses.memory import Memory
+from dsa_ros.robot.poses.odometer import Odometer, Step
+from dsa_ros.robot.poses.source import Source
+from dsa_ros.robot.poses.watch import PUSHED, Watch
 from dsa_ros.safety.command import Command
 from dsa_ros.safety.pose import Pose, PoseGate
+from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
+
+FARTHEST = 1e7  # m
+WORN = 0.1  # m of error from odometry, from which a robot warns; doors and passing take more
+PICKED_UP = 0.5  # rad; a rover is seldom turned so far by hand without being lifted
+STANDING = 0.5  # s without motion after which a robot counts as standing
+SOURCES: dict[str, type[Source]] = {"odom": DeadReckoning, "amcl": Amcl, "tf": MapToOdom}
 
 
 class Localiser:
     """Arrival times are on the robot's clock. Both inputs return the pose that they led to."""
 
     def __init__(self, scenario: Scenario, robot: RobotSpec, sim_time: bool = False) -> None:
+        self.scenario, self._robot, self._sim_time = scenario, robot, sim_time
         self.gate = PoseGate(robot.limits)
-        self.detail = ""  # more about the gate's fault, with what to do
-        self.warnings: list[str] = []
-        self._robot, self._clock = robot, StampClock(sim_time)
-        self._start, self._mocap, self._amcl = Frame(robot.start, robot.yaw), Mocap(), Amcl()
-        self._wrap = YawWrap(robot.driver.odom_rate)
-
-    @property
-    def wants_fix(self) -> bool:
-        """A localiser that is silent at rest is to be asked for a fix."""
-        return self._robot.pose_source == "amcl" and self._amcl.frame is None
+        self.outage: Finding | None = None  # why no readings come, if their reader can tell
+        self._envelope = Envelope(robot.limits)
+        self._brakes = BrakeTimer(robot.limits, scenario.period)
+        self._recalled: Memory | None = None
+        self._forgotten = False
+        self._now = self._moved_at = -math.inf
+        self._follow(wheels=robot.pose_source in ("odom", "amcl"))
 
     def odometry(self, reading: Reading, arrival: float) -> Pose | None:
+        """Under `tf`, only if the fixes lead through this odometry's frame."""
         if self._robot.pose_source == "mocap":
             return None
-        if self._robot.driver.yaw_wrap_glitch:
-            reading = self._wrap.mend(reading)
-        source = self._start if self._robot.pose_source == "odom" else self._amcl
-        return self._take(source, reading, arrival)
+        if not self._odometer.wheels:
+            self._follow(wheels=True)
+        return self._advance(reading, arrival) if self._sound(reading) else None
 
     def fix(self, reading: Reading, arrival: float) -> Pose | None:
         """A pose in the shared frame."""
-        if self._robot.pose_source == "mocap":
-            return self._take(self._mocap, reading, arrival)
-        self._amcl.fix(reading)
+        if not self._sound(reading):
+            return None
+        if not self._odometer.wheels:
+            return self._advance(reading, arrival)
+        source, step = self._source, self._odometer.step
+        if isinstance(source, Amcl):
+            before = source.frame, source.doubt
+            source.fix(reading)
+            if step is not None and before != (source.frame, source.doubt):
+                self._offer(step)
         return None
 
     def commanded(self, command: Command, now: float) -> None:
         """The command that each tick sends."""
+        self._envelope.add(command, now)
+        self._brakes.commanded(command, now)
+
+    def place(self, position: complex, yaw: float, now: float) -> str:
+        """Take an operator's word for where the robot stands. Returns why not, if it is refused."""
+        step = self._odometer.step
+        if not (math.hypot(position.real, position.imag) < FARTHEST and math.isfinite(yaw)):
+            return "that place is not finite, or absurdly far"
+        if step is None or now - step.pose.time > self._robot.limits.pose_timeout + STANDING:
+            return "it has no odometry, or no pose, to start from"
+        if not self._odometer.wheels:
+            return (
+                "it takes its whole pose from its source, and rejoins by itself where that puts it"
+            )
+        if self._moving:
+            return "it is moving"
+        for wall in boundaries(self.scenario):
+            if wall.forbids(position):
+                return f"that place is {'outside' if wall.keeps_in else 'inside'} {wall.name}"
+        self._source.place(Frame(position, yaw), step)
+        self._watch.forget()
+        self._brakes.forget()
+        self._offer(step)
+        return ""
+
+    @property
+    def wants_fix(self) -> bool:
+        """A localiser that is silent at rest is to be asked for a fix."""
+        source = self._source
+        doubts = source.doubt is not None or bool(self._watch.cause)
+        return self._robot.pose_source in ("amcl", "tf") and (doubts or source.growth()[0] > WORN)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What widens the margins, each with what to do."""
+        return [str(finding) for finding in self._findings()]
+
+    @property
+    def detail(self) -> str:
+        """More about the gate's fault, and then the warnings."""
+        if self.outage:
+            return str(self.outage)
+        doubt = (self._source.doubt or self._watch.doubt()) if self._odometer.step else None
+        return write_findings([doubt.finding] if doubt else self._findings())
 
     def memory(self) -> dict[str, Any]:
         """What has to outlive a restart, as JSON's types."""
-        return {"travelled": self.gate.travelled}
+        memory = self.snapshot()
+        return {"forgotten": self._forgotten} if memory is None else memory.write()
 
-    def recall(self, memory: dict[str, Any]) -> None:
-        self.gate.travelled = memory["travelled"]
+    def snapshot(self) -> Memory | None:
+        robot, source = self._robot, self._source
+        reading, step = self._odometer.reading, self._odometer.step
+        if reading is None or step is None or source.frame is None or not self._odometer.wheels:
+            return self._recalled
+        return Memory(
+            start=Frame(robot.start, robot.yaw),
+            odometry=Frame(reading.position, reading.yaw),
+            stamp=reading.stamp,
+            place=source.frame.locate(*step.place),
+            moving=self._moving,
+            drift=replace(source.drift),
+            doubt=source.doubt.cause if source.doubt else "",
+        )
 
-    def _take(self, source: Any, reading: Reading, arrival: float) -> Pose | None:
+    def recall(self, memory: Any) -> None:
+        """Before the first reading. Anything that `memory` did not make means doubt."""
+        try:
+            self._recalled = None if memory == {"forgotten": False} else Memory.read(memory)
+        except ValueError:
+            self._forgotten = True
+
+    @property
+    def _moving(self) -> bool:
+        return self._now - self._moved_at < STANDING
+
+    def _follow(self, wheels: bool) -> None:
+        robot = self._robot
+        self._clock = StampClock(self._sim_time)
+        self._odometer = Odometer(robot, self._envelope, wheels)
+        self._watch = Watch(robot.limits, self._odometer)
+        self._source = (SOURCES[robot.pose_source] if wheels else Fixes)(robot, self._odometer)
+
+    def _sound(self, reading: Reading) -> bool:
+        stamp, position, yaw, velocity, turn = reading
+        sizes = (position.real, position.imag, yaw, velocity.real, velocity.imag, turn)
+        if math.hypot(*sizes) < FARTHEST and math.isfinite(stamp):
+            return True
+        self.gate.reject("non-finite pose")
+        return False
+
+    def _advance(self, reading: Reading, arrival: float) -> Pose | None:
         time = self._clock.date(reading.stamp, arrival)
-        pose: Pose | None = None if time is None else source.pose(reading, time)
-        if pose is not None:
-            self.gate.offer(pose)
+        if time is None:
+            return None
+        source, watch, first = self._source, self._watch, self._odometer.step is None
+        step = self._odometer.advance(reading, time)
+        if first:
+            memory = self._recalled
+            if memory and self._sim_time and reading.stamp < memory.stamp:
+                memory = None  # the simulation has begun anew
+            source.begin(reading, step, memory, self._forgotten)
+        source.follow(reading, step)
+        watch.observe(step)
+        self._brakes.observe(step, time - self._now)
+        self._now = time
+        if step.pose.velocity or step.pose.turn:
+            self._moved_at = time
+        by_hand = (
+            watch.cause == PUSHED and step.allowed is NOTHING and abs(watch.turned) > PICKED_UP
+        )
+        if by_hand and isinstance(source, DeadReckoning) and source.doubt is None:
+            source.suspect(HANDLED)
+        return self._offer(step)
+
+    def _offer(self, step: Step) -> Pose | None:
+        source, now = self._source, step.pose.time
+        if source.doubt is not None or source.frame is None:
+            self.gate.reject(source.doubt.cause if source.doubt else "no pose yet")
+            return None
+        pose = source.frame.pose(step.pose)
+        (error, heading_error), (wider, heading_wider) = source.growth(), source.widening(now)
+        wider += max(self._watch.widening(now), self._brakes.widening)
+        self.gate.offer(pose, error + wider, heading_error + heading_wider)
+        if self._watch.cause:
+            self.gate.halt(self._watch.cause)
         return pose
+
+    def _findings(self) -> list[Finding]:
+        source, name = self._source, self._robot.name
+        findings = self._brakes.findings() or self._watch.findings(self._now)
+        findings += source.findings(self._now)
+        if (growth := source.growth()[0]) > WORN:
+            grown = math.floor(growth / WORN) * WORN
+            problem = f"odometry has widened its margins by over {grown:.1f} m, and will jam it"
+            fix = f"stop it and say where it stands: dsa place {name} X Y YAW"
+            other = "check its localiser" if isinstance(source, Amcl) else "use a localiser"
+            findings.append(Finding(problem, f"{fix}; or {other}"))
+        return findings

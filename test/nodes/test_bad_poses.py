@@ -11,6 +11,7 @@ SCENARIO = {
     "model": "turtlebot3_burger",
     "controller": "external",
     "cmd_vel_type": "twist",
+    "odom_origin": "start",
     "fence": [[-2, -2], [2, -2], [2, 2], [-2, 2]],
     "robots": [{"name": "tb", "start": [0, 0]}],
 }
@@ -18,7 +19,7 @@ SCENARIO = {
 
 @pytest.fixture(scope="module")
 def running(shared_lab):
-    """It has begun outside its fence, and been carried in."""
+    """It has begun outside its fence, and been carried in and placed."""
     lab = shared_lab
     lab.start(SCENARIO, robot="tb")
     robot, driver = lab.robot("tb"), lab.driver("tb")
@@ -27,9 +28,8 @@ def running(shared_lab):
     position.x = -2.03
     robot.wait_for(mode="STOP", cause="starts outside the fence")
     assert {command.linear.x for command in driver.commands} <= {0.0}
-    while position.x < -1.75:
-        position.x += 0.03
-        lab.wait(lambda: robot.x == position.x)
+    assert "outside the fence" in lab.dsa("place", "tb", -2.01, 0, 0)[1]
+    assert lab.dsa("place", "tb", -1.5, 0, 0) == (0, "tb is placed at x -1.5, y 0, yaw 0.\n")
     return SimpleNamespace(lab=lab, robot=robot, driver=driver)
 
 

@@ -54,27 +54,34 @@ def test_impossible_speeds_are_refused(point):
     assert fault_after(point, FIRST._replace(velocity=3.01j)) == "impossible speed"
 
 
-@pytest.mark.parametrize(("later", "moving"), [(0.1, 0.1), (60, 0.25 + 0.2 + 1)])
-def test_a_jump_is_refused_however_long_it_waits(point, later, moving):
-    limits = replace(point, max_speed=2.0, pose_error=0.02, tracking_error=0.03)
-    most = 2 * (moving + 0.05) + 0.07
-    for step, fault in ((most - 1e-6, ""), (most + 1e-6, "pose jumped")):
-        assert fault_after(limits, Pose(10 + later, 1 + 1j + step, 0j, 3.0)) == fault
-
-
-def test_a_rover_s_heading_may_wrap_but_not_jump(point, rover):
-    most = 3 * 0.15 + 0.3
-    for turned, fault in ((most - 1e-6, ""), (most + 1e-6, "pose jumped")):
-        pose = FIRST._replace(time=10.1, yaw=3 + turned - math.tau)
-        assert (fault_after(rover, pose), fault_after(point, pose)) == (fault, "")
-
-
-def test_the_error_grows_with_the_path_even_if_that_is_a_loop(point):
-    gate = PoseGate(replace(point, pose_error=0.01, pose_drift=0.1))
+def test_the_bounds_are_those_of_the_last_pose_that_passed(point):
+    gate = PoseGate(replace(point, pose_error=0.01, heading_error=0.02))
+    assert (gate.error, gate.heading_error) == (0.01, 0.02)
+    gate.offer(FIRST, 0.1, 0.3)
+    for wider in ((math.nan, 0.0), (0.0, math.inf)):
+        gate.offer(FIRST, *wider)
+        assert gate.fault(10) == "non-finite pose"
+    assert (gate.error, gate.heading_error) == approx((0.11, 0.32))
     gate.offer(FIRST)
-    assert gate.error == 0.01
-    gate.offer(Pose(10.2, 1.1 + 1j, 0j))
-    assert gate.error == approx(0.02)
-    gate.offer(Pose(10.4, 1.1 + 1j, 0.5j))
-    gate.offer(Pose(10.6, 1.1 + 1j, 0j))
-    assert gate.error == approx(0.04)
+    assert (gate.error, gate.heading_error) == (0.01, 0.02)
+
+
+def test_a_halted_robot_may_not_drive_but_knows_where_it_is(point):
+    gate = PoseGate(point)
+    assert not gate.tracks(10)
+    gate.offer(FIRST)
+    assert gate.tracks(10)
+    gate.halt("pushed")
+    gate.halt("pushed")
+    assert (gate.fault(10), gate.tracks(10), gate.tracks(10.26)) == ("pushed", True, False)
+    gate.reject("lost")
+    assert not gate.tracks(10)
+
+
+def test_a_halt_does_not_make_a_refused_pose_good(point):
+    gate = PoseGate(point)
+    gate.offer(FIRST)
+    gate.halt("pushed")
+    gate.offer(FIRST._replace(velocity=9j))
+    gate.halt("pushed")
+    assert (gate.fault(10), gate.tracks(10)) == ("pushed", False)

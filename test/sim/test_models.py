@@ -68,7 +68,7 @@ def burger(seed=0, **keys):
 @pytest.mark.parametrize(
     "keys",
     [
-        {"pose_source": "odom", "pose_error": 0.02, "pose_drift": 0.02, "heading_error": 0},
+        {"pose_source": "odom", "pose_error": 0.02, "pose_drift": 0.02, "heading_drift": 0.01},
         {"pose_source": "amcl", "pose_error": 0.1},
         {"pose_source": "tf", "pose_error": 0.1},
         {"pose_source": "mocap"},

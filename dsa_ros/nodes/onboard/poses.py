@@ -1,20 +1,30 @@
-"""The subscriptions from which a robot learns its pose."""
+"""The topics from which a robot learns its pose, an operator's `place` among them."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from diagnostic_msgs.msg import DiagnosticStatus
+from dsa_msgs import msg
+from geometry_msgs.msg import PoseWithCovarianceStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from std_srvs.srv import Empty
 
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.planar import NoPoseError, read_pose, seconds
+from dsa_ros.nodes.onboard.pose_store import PoseStore
+from dsa_ros.nodes.onboard.tf_input import TfInput
+from dsa_ros.nodes.planar import NoPoseError, read_pose, seconds, set_pose
 from dsa_ros.robot.localisation import Reading
 from dsa_ros.robot.localiser import Localiser
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec
+
+PLACE = topics.Topic("place", msg.Place, topics.reliable(10))
+PLACE_REPLY = topics.Topic("place_reply", DiagnosticStatus, topics.reliable(10))  # named by order
+INITIAL_POSE = topics.Topic("initialpose", PoseWithCovarianceStamped, topics.reliable(1))
+ASKING = 0.5  # s between two requests for a fix
 
 
 class PoseInput:
@@ -29,34 +39,95 @@ class PoseInput:
         localiser: Callable[[], Localiser],
         on_pose: Callable[[Pose], None],
     ) -> None:
-        self._loop, self._localiser, self._on_pose = loop, localiser, on_pose
+        self._loop, self._robot, self._localiser, self._on_pose = loop, robot, localiser, on_pose
+        self._log = node.get_logger()
+        self._store = PoseStore(store, lambda why: self._log.error(why, throttle_duration_sec=60))
+        self._recalled_by: Localiser | None = None
+        self._replies: dict[int, DiagnosticStatus] = {}  # by order
+        self._reply = PLACE_REPLY.publisher(node)
+        self._tf = self._initial_pose = None
+        loop.subscribe(node, PLACE, self._on_place)
         if robot.pose_source == "mocap":
             loop.subscribe(node, topics.mocap(robot), lambda m: self._on_fix(m, m.pose))
         else:
             loop.subscribe(node, topics.odom(robot), self._on_odometry)
         if robot.pose_source == "amcl":
             loop.subscribe(node, topics.amcl(robot), lambda m: self._on_fix(m, m.pose.pose))
+        if robot.pose_source == "tf":
+            self._tf = TfInput(loop, node, localiser().scenario, robot, self._take_fix)
+        if robot.pose_source in ("amcl", "tf"):
+            self._initial_pose = INITIAL_POSE.publisher(node)
             self._amcl_update = node.create_client(Empty, topics.AMCL_UPDATE)
-            loop.every(1.0, self._ask_amcl)
+            self._request: Any = None
+            loop.every(ASKING, self._mind_localiser)
+
+    def _current(self) -> Localiser:
+        """A reset of /clock brings a new one."""
+        localiser = self._localiser()
+        if localiser is not self._recalled_by:
+            self._recalled_by = localiser
+            self._store.recall(localiser)
+        return localiser
 
     def _on_odometry(self, message: Odometry) -> None:
+        if self._tf is not None and not self._tf.leads_through(message.header.frame_id):
+            return
         twist = message.twist.twist
         motion = (complex(twist.linear.x, twist.linear.y), twist.angular.z)
-        self._take(self._localiser().odometry, message, message.pose.pose, *motion)
+        if reading := self._read(message, message.pose.pose, *motion):
+            self._took(self._current().odometry(reading, self._loop.now()))
 
     def _on_fix(self, message: Any, pose: Any) -> None:
-        self._take(self._localiser().fix, message, pose)
+        if reading := self._read(message, pose):
+            self._take_fix(reading)
 
-    def _take(self, into: Any, message: Any, pose: Any, *motion: Any) -> None:
+    def _take_fix(self, reading: Reading) -> None:
+        self._took(self._current().fix(reading, self._loop.now()))
+
+    def _read(self, message: Any, pose: Any, *motion: Any) -> Reading | None:
         try:
-            reading = Reading(seconds(message.header.stamp), *read_pose(pose), *motion)
+            return Reading(seconds(message.header.stamp), *read_pose(pose), *motion)
         except NoPoseError as error:
             self._localiser().gate.reject(str(error))
-            return
-        if (found := into(reading, self._loop.now())) is not None:
-            self._on_pose(found)
+            return None
 
-    def _ask_amcl(self) -> None:
+    def _took(self, pose: Pose | None) -> None:
+        if pose is not None:
+            self._on_pose(pose)
+        self._store.keep(self._current())
+
+    def _mind_localiser(self) -> None:
         """AMCL is silent while the robot stands, unless it is asked."""
-        if self._localiser().wants_fix and self._amcl_update.service_is_ready():
-            self._amcl_update.call_async(Empty.Request())
+        localiser = self._localiser()
+        if self._tf is not None:
+            localiser.outage = self._tf.trouble()
+        if localiser.wants_fix and self._amcl_update.service_is_ready():
+            if self._request is not None and not self._request.done():
+                self._amcl_update.remove_pending_request(self._request)
+            self._request = self._amcl_update.call_async(Empty.Request())
+
+    def _on_place(self, order: msg.Place) -> None:
+        if order.order not in self._replies:
+            position = complex(order.x, order.y)
+            refusal = self._current().place(position, order.yaw, self._loop.now())
+            level = DiagnosticStatus.ERROR if refusal else DiagnosticStatus.OK
+            self._replies[order.order] = DiagnosticStatus(
+                level=level, name=str(order.order), message=refusal, hardware_id=self._robot.name
+            )
+            if not refusal:
+                self._log.warning(f"placed at {order.x:g} {order.y:g} {order.yaw:g}")
+                self._store.keep(self._current())
+                self._tell_localiser(position, order.yaw)
+        self._reply.publish(self._replies[order.order])
+
+    def _tell_localiser(self, position: complex, yaw: float) -> None:
+        """Or else its next fixes would take the robot back to where it was wrongly believed."""
+        if self._initial_pose is not None:
+            limits, message = self._robot.limits, PoseWithCovarianceStamped()
+            message.header.stamp = self._loop.stamp()
+            message.header.frame_id = self._robot.map_frame.replace("{name}", self._robot.name)
+            set_pose(message.pose.pose, position, yaw)
+            covariance = message.pose.covariance
+            covariance[0] = covariance[7] = limits.pose_error**2
+            covariance[35] = limits.heading_error**2
+            self._initial_pose.publish(message)

@@ -57,6 +57,8 @@ class Reporter:
         status.ticks, status.missed_ticks = self.ticks, self.missed
         status.overloaded, status.sim_time = self._overloaded, self._loop.sim_time
         self._complete(status)
+        remarks = [warning for warning in self._warnings() if warning not in status.detail]
+        status.detail = "; ".join(filter(None, [status.detail, *remarks]))
         self._statuses.publish(status)
 
     def _diagnose(self) -> None:
@@ -69,9 +71,10 @@ class Reporter:
         self._history.append(counts)
         self._overloaded = missed > max(OVERLOAD * ticks, 2)
 
-        complaints = list(self._warnings())
-        if status.mode == "STOP":
-            complaints.append(f"stopped: {explain(status)}")
+        stop = f"stopped: {explain(status)}" if status.mode == "STOP" else ""
+        complaints = [warning for warning in self._warnings() if warning not in stop]
+        if stop:
+            complaints.append(stop)
         if self._overloaded:
             complaints.append(OVERLOADED)
         if newly_refused:

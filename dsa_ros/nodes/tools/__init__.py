@@ -1,1 +1,1 @@
-"""The operator's commands that join a live graph: status, doctor, estop and retire."""
+"""The operator's commands that join a live graph: status, doctor, estop, retire and place."""

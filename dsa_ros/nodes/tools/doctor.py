@@ -15,25 +15,36 @@ from dsa_ros.nodes.loop import Loop, steady
 from dsa_ros.nodes.onboard.reporter import OVERLOADED, explain
 from dsa_ros.nodes.planar import seconds
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
+from dsa_ros.robot.poses.findings import read_findings
+from dsa_ros.robot.remarks import SILENT, STRANGER
+from dsa_ros.safety.lease import Duty
 
 ODOMETRY, AMCL = "nav_msgs/msg/Odometry", "geometry_msgs/msg/PoseWithCovarianceStamped"
 STREAMS = {ODOMETRY: Odometry, "geometry_msgs/msg/PoseStamped": PoseStamped}
 TWISTS = {"geometry_msgs/msg/Twist": "twist", "geometry_msgs/msg/TwistStamped": "twist_stamped"}
+TF = "tf2_msgs/msg/TFMessage"
 LISTEN = 3.0  # s to the robots' pose topics
 BLIND = ("no pose yet", "stale pose")
-WAITING = ("not heard from", "too near a robot")  # the second, once a silent one's reach has grown
 CLOCK_GAP = 2.0  # s between two stamps that should be on one clock
+
+BRING_BACK = (
+    "bring the others back, and check the firewall on each; for one that is switched off, "
+    "dsa retire NAME --at X Y, or --removed"
+)
 
 FIXES = {  # by the start of a stopped robot's cause
     "scenario differs": "copy one scenario file to every robot, and restart them",
     "emergency stop": "when it is safe: dsa estop --release, with the robot's name if only its own",
     "no watchdog": "start the robot with robot.launch.py or dsa run, which start its watchdog",
-    "pose jumped": "put the robot back on its start, then restart its driver and its nodes",
     "impossible speed": "raise max_speed to what the robot does, or mend its pose source",
-    "starts ": "correct the robot's start in the scenario, or its pose source",
+    "starts ": "correct its start or its pose source, or say where it stands with dsa place",
+    "non-finite pose": "mend its pose source",
+    "zero quaternion": "mend its pose source, which must give a heading too",
     "advanced controller late": "see the log of its advanced_controller",
     "advanced controller raised": "mend the controller",
-    "not acknowledged": "states get through one way only; check the firewall on both robots",
+    "no majority": BRING_BACK,
+    "not heard from": BRING_BACK,
+    "cannot store its leases": "make that folder writable",
 }
 
 
@@ -71,12 +82,7 @@ class Doctor:
 
     def faults(self, roster: Collection[str]) -> Iterator[Fault]:
         live = self._survey.live()
-        awaited = {status.limiting for status in live.values() if status.cause in WAITING}
-        retired = [set(status.retired) for status in live.values()]
-        for name in sorted({*roster, *awaited, *self._survey.statuses} - set(live)):
-            if not (retired and all(name in names for names in retired)):
-                fix = f"start it, or if it is gone: dsa retire {name} --removed"
-                yield Fault(name, "is missing, and the others wait for it", fix)
+        yield from self._absences(roster)
         for name, status in live.items():
             if self._survey.duplicated(name):
                 yield Fault(name, "is duplicated", "give each robot its own robot:= name")
@@ -85,7 +91,29 @@ class Doctor:
             yield from self._clock_faults(name, status)
             yield from _reported_faults(name, status)
 
+    def _absences(self, roster: Collection[str]) -> Iterator[Fault]:
+        """One that has signed off, or is retired, was meant to go."""
+        survey, live = self._survey, self._survey.live()
+        retired = [set(status.retired) for status in live.values()]
+        for name in sorted({*roster, *survey.leases, *survey.statuses} - set(live)):
+            lease = survey.leases.get(name)
+            if retired and all(name in names for names in retired):
+                continue
+            fix = f"start it, or once it has been taken away: dsa retire {name} --removed"
+            if lease is None:
+                yield Fault(name, "is missing", fix)
+            elif lease.duty in (Duty.ACTIVE, Duty.PARKED):
+                what = SILENT if lease.number else "is missing, so it is taken to hold its start:"
+                center, radius = lease.center, lease.radius + lease.body
+                ground = f"{radius:.2f} m round [{center.real:.2f}, {center.imag:.2f}]"
+                yield Fault(name, f"{what} {ground}; the others drive round it", fix)
+
     def _pose_faults(self, name: str, status: msg.Status) -> Iterator[Fault]:
+        transforms = self._topics(name, "decision_module", [TF])
+        for topic in transforms:
+            yield from self._qos_faults(name, topic)
+        if transforms and status.cause != "stale pose":
+            return  # it needs no odometry, and says itself what its chain of frames lacks
         for topic, kind in self._pose_topics(name).items():
             what, key = ("odometry", "odom_topic") if kind == ODOMETRY else ("pose", "pose_topic")
             publishers = self._node.get_publishers_info_by_topic(topic)
@@ -101,7 +129,7 @@ class Doctor:
                 problem = f"no {what}: {_node(publishers[0])} is silent on {topic}"
                 yield Fault(name, problem, "restart that node")
             elif kind in STREAMS and status.cause == "stale pose":
-                fix = "check the load and the link; restart the nodes if the source's clock was set"
+                fix = "check the load, the link and the source's clock"
                 yield Fault(name, f"{topic} comes too late, or its stamps stand still", fix)
 
     def _command_faults(self, name: str) -> Iterator[Fault]:
@@ -196,10 +224,15 @@ def _reported_faults(name: str, status: msg.Status) -> Iterator[Fault]:
     for cause, fix in FIXES.items():
         if status.cause.startswith(cause):
             yield Fault(name, f"is stopped: {explain(status)}", fix)
+    stopped = status.mode == "STOP"
+    for problem, fix in read_findings(status.detail):
+        yield Fault(name, f"{problem} (stopped: {status.cause})" if stopped else problem, fix)
     if status.overloaded:
         yield Fault(name, f"is {OVERLOADED}", "free the processor, or lengthen the period")
-    if "foreign" in status.rejected_reasons:
-        fix = "add it to the scenario, or give the other fleet its own ROS_DOMAIN_ID"
+    fix = "add it to the scenario, or give the other fleet its own ROS_DOMAIN_ID"
+    if strangers := [remark for remark in status.detail.split("; ") if remark.endswith(STRANGER)]:
+        yield from (Fault(name, remark, fix) for remark in strangers)
+    elif "foreign" in status.rejected_reasons:
         yield Fault(name, "has heard a robot that is not in its scenario", fix)
 
 

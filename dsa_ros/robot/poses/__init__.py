@@ -1,0 +1,1 @@
+"""The parts of the `Localiser`: from what the sensors report to a pose with an error bound."""
