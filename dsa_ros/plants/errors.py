@@ -4,7 +4,7 @@ import cmath
 import math
 import random
 
-from dsa_ros.safety.claims import longest_claim
+from dsa_ros.safety.claims import slip_angle
 from dsa_ros.safety.limits import Limits
 
 ALL = 0.999  # of a bound, so that rounding cannot pass it
@@ -25,5 +25,4 @@ def position_error(bound: float, dice: random.Random) -> complex:
 
 def slip(limits: Limits, dice: random.Random) -> complex:
     """A wheel slip that uses up the tracking error over the longest claim."""
-    longest = longest_claim(limits, limits.pose_timeout + limits.pose_delay + limits.hold)
-    return direction(dice) * limits.tracking_error / longest
+    return direction(dice) * math.sin(slip_angle(limits))

@@ -30,9 +30,9 @@ class Body:
         self.advance = self._hardware.move if self._instant else self._hardware.advance
         self._asked = -math.inf
         self._patience = scenario.period + limits.pose_timeout
-
-    def sample(self, time: float) -> None:
-        """The sensors keep their own time."""
+        self._latches = robot.pose_source == "amcl"  # its topic keeps the last fix for latecomers
+        self._latched: Pose | None = None
+        self._listener: Localiser | None = None
 
     def sense(self, localiser: Localiser, clock: Clock, time: float) -> None:
         """Just before a tick: hand over all that has arrived."""
@@ -43,12 +43,18 @@ class Body:
             return
         if self._instant:
             sensors.read_wheels(hardware.truth(time))
+        unheard = None if localiser is self._listener else self._latched
+        self._listener = localiser
+        for _, _, fix, _ in sensors.take(time - self._patience):  # the software was not running
+            if fix and self._latches:
+                unheard = self._latched = fix
+        if unheard:
+            localiser.fix(_reading(unheard, clock), clock.read(time))
         for due, odometry, fix, _ in sensors.take(time):
-            if due < time - self._patience:  # the software was not running
-                continue
             if odometry:
                 localiser.odometry(_reading(odometry, clock), clock.read(due))
             if fix:
+                self._latched = fix if self._latches else None
                 localiser.fix(_reading(fix, clock), clock.read(due))
         if time >= self._asked + ASKING and localiser.wants_fix:
             self._asked = time

@@ -35,7 +35,7 @@ class Tracked:
 
 
 class SimulatorNode:
-    """It withholds poses until every robot is up, so that they all start at t = 0."""
+    """It withholds poses until every robot is up, bar those that join later, to start at t = 0."""
 
     def __init__(self, loop: Loop, scenario: Scenario, seed: int = 0) -> None:
         self._loop, self._period = loop, scenario.period
@@ -46,8 +46,11 @@ class SimulatorNode:
             for robot in scenario.robots
         ]
         self._truth = topics.TRUTH.publisher(node)
+        joiners = {name for f in scenario.faults if f.kind == "join" for name in f.robots}
         self._absent = {
-            robot.name: Inbox(node, topics.STATUS.of(robot.name)) for robot in scenario.robots
+            robot.name: Inbox(node, topics.STATUS.of(robot.name))
+            for robot in scenario.robots
+            if robot.name not in joiners
         }
         self._zero = 0.0
         self._frames = 0

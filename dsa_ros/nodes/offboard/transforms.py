@@ -23,11 +23,14 @@ class Transforms:
 
     def __init__(self, node: Node, robot: RobotSpec) -> None:
         self.publisher = node.create_publisher(TFMessage, "/tf", topics.reliable(100))
-        self._map, self._odom = robot.map_frame, f"{robot.name}/odom"
+        self._map, base = (
+            frame.replace("{name}", robot.name) for frame in (robot.map_frame, robot.base_frame)
+        )
+        self._odom = f"{robot.name}/odom"
         self._footprint = f"{robot.name}/base_footprint"
         self._correction: Correction | None = None
         self._repeat_at = -math.inf
-        base = robot.base_frame if "/" in robot.base_frame else f"{robot.name}/{robot.base_frame}"
+        base = base if "/" in base else f"{robot.name}/{base}"
         if base != self._footprint:
             mount = _message(self._footprint, base, 0.0, 0j, 0.0)
             mount.transforms[0].transform.translation.z = AXLE_HEIGHT
