@@ -1,6 +1,6 @@
 """The cost of the control code and of `dsa sim`, each against a yardstick in the same run.
 
-python -m benchmarks.speed
+python -m benchmarks.speed [--map MAP.yaml]
 """
 
 import argparse
@@ -12,18 +12,25 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pyrvo
 import qpsolvers
+from scipy import ndimage
 
-from benchmarks.families import circle, field, mission
+from benchmarks.families import PLANTS, circle, field, mission
+from dsa_ros.baseline.distance_field import DistanceField
 from dsa_ros.controllers import Velocity
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import approach_speed, towards
 from dsa_ros.plants import make_plant
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario import parse_scenario
+from dsa_ros.scenario.entry import Entry
+from dsa_ros.scenario.map_file import read_map
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.sim import simulate
 from dsa_ros.sim.fleet import Fleet
@@ -139,13 +146,68 @@ def against_pyrvo() -> None:
     print(f"circle16 against pyrvo: {ours / theirs:.1f} ({ours * each:.0f} µs a robot-step)")
 
 
+def errands(path: str, seed: int) -> Scenario:
+    """Four Burgers, each between two random places in the largest connected part of a map."""
+    floor = read_map(Entry(path), Path())
+    distances = DistanceField(floor)
+    parts = ndimage.label(distances.samples > 0.3)[0]
+    largest = np.bincount(parts.ravel())[1:].argmax() + 1
+    places = np.random.default_rng(seed).choice(
+        distances.position(*np.nonzero(parts == largest)), (4, 2)
+    )
+    return parse_scenario(
+        mission((places / PLANTS["burger"][1]).tolist(), "burger") | {"map": path}
+    )
+
+
+def tick_times(scenario: Scenario) -> list[float]:
+    """Seconds for each tick of a robot that is under way, in the first half minute."""
+    fleet, spent = Fleet(scenario, 0), []
+    for member in fleet.members:
+
+        def tick(at, member=member, original=member.tick):
+            start = clock()
+            state = original(at)
+            if not member.module.mission.complete:
+                spent.append(clock() - start)
+            return state
+
+        member.tick = tick
+    for _ in range(600):
+        fleet.step()
+    return spent
+
+
+def on_a_map(path: str) -> None:
+    start = clock()
+    Fleet(errands(path, 0), 0)
+    print(f"map read twice, outlined and ready for routes in {clock() - start:.2f} s")
+    mapped, empty = [], []
+    for seed in range(5):
+        scenario = errands(path, seed)
+        mapped += tick_times(scenario)
+        empty += tick_times(replace(scenario, map=None))
+    for measure in (statistics.median, statistics.mean):
+        ours, yardstick = measure(mapped), measure(empty)
+        print(
+            f"tick on the map against an empty floor, {measure.__name__}: {ours / yardstick:.2f} "
+            f"({ours * 1e6:.0f} µs against {yardstick * 1e6:.0f} µs)"
+        )
+    print(f"slowest tick on the map: {max(mapped) * 1e3:.1f} ms")
+
+
 def main() -> None:
     parts = {"decision": decision, "scale": scale, "pyrvo": against_pyrvo}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=list(parts))
-    only = parser.parse_args().only
+    parser.add_argument("--only", choices=[*parts, "map"])
+    parser.add_argument("--map", help="a map_server YAML, to time ticks on")
+    options = parser.parse_args()
+    if options.map:
+        parts["map"] = partial(on_a_map, options.map)
+    elif options.only == "map":
+        parser.error("--only map needs --map")
     for name, part in parts.items():
-        if only in (None, name):
+        if options.only in (None, name):
             part()
 
 

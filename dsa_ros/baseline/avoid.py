@@ -12,6 +12,7 @@ from dsa_ros.baseline.headway import Headway
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.baseline.lanes import Lanes
 from dsa_ros.baseline.navigator import Navigator
+from dsa_ros.baseline.retreat import Retreat
 from dsa_ros.baseline.slowdown import forward_limit, least_change, nearest_walls, speed_bounds
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.baseline.swirl import swirl
@@ -45,6 +46,7 @@ class Avoid:
         self._floor = make_floor(walls, scenario.map, self._spacing)
         self._navigator = Navigator(self._floor, self._spacing, scenario.sensing_radius)
         self._lanes = Lanes(robot, self._spacing)
+        self._retreat = Retreat(robot.limits, self._spacing, self._steering)
         self._headway = Headway(robot.limits)
         self._course = Course()
         self._clearing = Headway(robot.limits)
@@ -62,7 +64,7 @@ class Avoid:
             self._spacing.allow_for(view.pose_error)
             self._near_walls = self._walls_near(view.pose.position)
             self._plan = self._choose(view, intent)
-        return self._drive(view, self._plan)
+        return self._drive(view, self._plan, intent)
 
     def _choose(self, view: View, intent: complex) -> Plan:
         if self._by_hand:
@@ -127,10 +129,14 @@ class Avoid:
         velocity = turned if free else dodge(turned, view.pose.velocity, danger)
         return Plan(velocity, detour or bool(angle))
 
-    def _drive(self, view: View, plan: Plan) -> Advice:
+    def _drive(self, view: View, plan: Plan, intent: complex) -> Advice:
         """As near to the plan as leaves room to stop."""
         velocity, detour, lane, rank = plan
-        bounds = speed_bounds(view, self._spacing, self._near_walls)
+        walls = self._near_walls
+        bounds = speed_bounds(view, self._spacing, walls)
+        gears = self._gears(intent)
+        if gears and (out := self._retreat.proposal(view, velocity, gears, walls, bounds)):
+            return Advice(view.time, out, True, True, lane, rank)
         slowed = least_change(velocity, bounds, self._solver)
         if slowed is None:
             return Advice(view.time, None, False, detour, lane, rank)
@@ -144,6 +150,13 @@ class Avoid:
             if bounds:
                 proposal = forward_limit(proposal, view.pose.heading, bounds)
         return Advice(view.time, proposal, True, detour, lane, rank)
+
+    def _gears(self, intent: complex) -> tuple[int, ...]:
+        """A rover that is driven by hand moves only when told to, and in the gear it was told."""
+        if self._robot.controller == "external":
+            return (-1 if self._course.backwards else 1,) if intent else ()
+        wheels = self._robot.limits.wheels
+        return (1, -1) if wheels and wheels.reverses else (1,)
 
     def _walls_near(self, here: complex) -> list[Wall]:
         ahead = 2 * self._spacing.stopping_time + BEAT

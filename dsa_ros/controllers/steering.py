@@ -66,6 +66,7 @@ class Steering:
         for slower in ((kept + speed) / 2, kept + (speed - kept) / 6, kept):
             yield self.command(Twist(slower, turn), pose)
         yield self.command(Twist(kept / 2, turn / 3), pose)
+        yield self.command(Twist(0.0, turn), pose)  # turning on the spot takes no ground
 
     def twist(self, velocity: complex, pose: Pose, backwards: bool = False) -> Twist:
         """A rover cannot move sideways: it turns towards `velocity`, and drives as it lines up."""
