@@ -80,7 +80,7 @@ class Avoid:
     def _go_on(self, view: View, goal: complex, speed: float) -> Plan:
         """Along the route, as fast as the advanced controller wanted to go."""
         here, navigator = view.pose.position, self._navigator
-        corner = navigator.steer(view, goal)
+        corner = navigator.steer(view, goal, self._lanes.own_rank(view))
         remaining = navigator.remaining(here)
         speed = min(speed, approach_speed(remaining, self._robot.limits))
         preferred = towards(corner - here, speed)
@@ -92,7 +92,10 @@ class Avoid:
             return Plan(preferred, True, lane, self._lanes.own_rank(view))
         horizon = min(self._robot.look_ahead, remaining / speed) if speed else 0.0
         plan = self._steer(view, preferred, horizon, detour=len(navigator.route) > 1)
-        return plan._replace(lane=corner) if len(navigator.route) > 1 else plan
+        if len(navigator.route) == 1:
+            return plan
+        ahead = max(abs(corner - here), self._headway.lane_length)
+        return plan._replace(lane=navigator.point_along(here, ahead))
 
     def _make_way(self, view: View) -> Plan:
         here = view.pose.position

@@ -70,7 +70,7 @@ def _threats(
     glance = min(horizon, GLANCE if rank else ROUNDABOUT_GLANCE)
     for other in view.neighbours:
         passing, velocity, ahead = spacing.passing(other), other.velocity, glance
-        if other.parked:
+        if other.parked or not other.rank:
             ahead = horizon
         elif other.rank < rank:
             way = other.lane - other.position

@@ -18,10 +18,11 @@ WORTH_A_DETOUR = 2.0  # round robots that would make way, against the length of 
 
 
 class Traffic(NamedTuple):
-    """Robots to route round, as discs that include the passing distance."""
+    """Robots to route round, with radii that include the passing distance."""
 
     dead: tuple[Wall, ...] = ()  # a route leads through one only if there is no other way
     standing: tuple[Wall, ...] = ()  # they would make way if asked
+    lanes: tuple[Wall, ...] = ()  # the ways ahead of those with right of way; heeded on maps only
 
 
 class Floor(Protocol):

@@ -19,6 +19,7 @@ from dsa_ros.scenario.model import FloorMap
 # What a metre costs, on top of 1.
 AT_THE_MARGIN = 3.0
 THROUGH_STANDING = 10.0
+AGAINST_TRAFFIC = 10.0
 IMPASSABLE = 1e4  # finite, so that a robot with no other way drives up to the place and waits there
 
 ROOM = 2.0  # robot radii beyond the margin, from where on a wall costs nothing
@@ -80,13 +81,9 @@ class MappedFloor:
         last = self._way_on(goal, np.zeros(len(roadmap.points)), Traffic())
         if last is None:
             return None
-        lengths = np.abs(roadmap.ends - roadmap.starts)
+        lengths = np.abs(roadmap.steps)
         prices = self._price(roadmap.clearance)
-        for discs, price in zip(traffic, (IMPASSABLE, THROUGH_STANDING), strict=True):
-            for disc in discs:
-                near = np.flatnonzero(np.abs(roadmap.starts - disc.a) < disc.radius + lengths)
-                apart = to_segments(np.array(disc.a), roadmap.starts[near], roadmap.ends[near])
-                prices[near[apart < disc.radius]] += price
+        _add_tolls(prices, roadmap.middles, roadmap.steps, traffic)
         return roadmap.search(last, lengths * prices)
 
     def _way_on(self, start: complex, to_go: Lengths, traffic: Traffic) -> int | None:
@@ -99,9 +96,7 @@ class MappedFloor:
         """Infinite for a way that leads through a wall."""
         points, distances = self._field.along(start, ends)
         prices = self._price(distances)
-        for discs, price in zip(traffic, (IMPASSABLE, THROUGH_STANDING), strict=True):
-            for disc in discs:
-                prices += price * (np.abs(points - disc.a) < disc.radius)
+        _add_tolls(prices, points, (ends - start)[:, None], traffic)
         through = distances.min(axis=1) < min(self._spacing.radius, self._margin(start))
         return np.where(through, np.inf, np.abs(ends - start) * prices.mean(axis=1))
 
@@ -112,3 +107,16 @@ class MappedFloor:
 
     def _margin(self, start: complex) -> float:
         return min(self._spacing.least, float(self._field(np.array([start]))[0])) - LEEWAY
+
+
+def _add_tolls(prices: Lengths, points: Points, steps: Points, traffic: Traffic) -> None:
+    """For passing each of `points` in the direction of its step."""
+    for discs, toll in ((traffic.dead, IMPASSABLE), (traffic.standing, THROUGH_STANDING)):
+        for disc in discs:
+            prices[np.abs(points - disc.a) < disc.radius] += toll
+    for lane in traffic.lanes:
+        way = lane.b - lane.a
+        near = np.abs(points - lane.a - way / 2) < abs(way) / 2 + lane.radius
+        inside = to_segments(points[near], lane.a, lane.b) < lane.radius
+        against = 1 - np.cos(np.angle(np.broadcast_to(steps, points.shape)[near] * way.conjugate()))
+        prices[near] += AGAINST_TRAFFIC * inside * against / 2

@@ -22,12 +22,13 @@ class Navigator:
         self.route: list[complex] = []  # the corners still ahead, ending with the goal
         self.cut_off = False  # every way to the goal leads through a dead robot
 
-    def steer(self, view: View, goal: complex) -> complex:
+    def steer(self, view: View, goal: complex, rank: int) -> complex:
         """The point to head for."""
         here = view.pose.position
         if not self.route or self.route[-1] != goal or view.time - self._planned >= REPLAN:
             self._remember(view)
-            traffic = Traffic(tuple(self._dead.values()), tuple(self._standing.values()))
+            parked = tuple(self._dead.values()), tuple(self._standing.values())
+            traffic = Traffic(*parked, self._lanes(view, rank))
             self.route, self._planned = self._floor.route(here, goal, traffic), view.time
             self.cut_off = any(self._leads_into(here, disc) for disc in traffic.dead)
         while len(self.route) > 1 and abs(self.route[0] - here) < self._spacing.radius / 2:
@@ -60,6 +61,18 @@ class Navigator:
             if other.parked:
                 at, discs = other.reach_center, self._dead if other.dead else self._standing
                 discs[other.name] = Wall(other.name, at, at, self._spacing.passing(other))
+
+    def _lanes(self, view: View, rank: int) -> tuple[Wall, ...]:
+        return tuple(
+            Wall(
+                other.name,
+                other.position,
+                other.position + clip(other.lane - other.position, self._sensing_radius),
+                self._spacing.passing(other),
+            )
+            for other in view.neighbours
+            if 0 < other.rank < rank and not other.parked
+        )
 
     def _leads_into(self, here: complex, disc: Wall) -> bool:
         inside = min(disc.radius, abs(disc.a - here)) - self._spacing.cushion

@@ -31,14 +31,16 @@ class Roadmap:
         self.points = field.position(*_one_per_block(field, side, radius))
         self._index = cKDTree(np.column_stack([self.points.real, self.points.imag]))
         pairs = self._index.query_pairs(LONGEST_EDGE * self.block, output_type="ndarray")
-        pairs = pairs[np.lexsort(pairs.T[::-1])]
-        along = field.along(*self.points[pairs.T])[1]
-        keep = along.min(axis=1) > radius
-        self.edges: Nodes = pairs[keep].T  # (2, edges), sorted by their first node
-        self.clearance: Lengths = along[keep].min(axis=1)
-        self.starts: Points = self.points[self.edges[0]]
-        self.ends: Points = self.points[self.edges[1]]
-        self._rows = np.searchsorted(self.edges[0], np.arange(len(self.points) + 1))
+        clearance = field.along(*self.points[pairs.T])[1].min(axis=1)
+        pairs, clearance = pairs[clearance > radius], clearance[clearance > radius]
+        # Each edge in both directions, sorted by where it ends, since a search starts at the goal.
+        ends, starts = np.concatenate([pairs, pairs[:, ::-1]]).T
+        order = np.argsort(ends, kind="stable")
+        self.clearance: Lengths = np.tile(clearance, 2)[order]
+        self.middles: Points = (self.points[starts] + self.points[ends])[order] / 2
+        self.steps: Points = (self.points[ends] - self.points[starts])[order]
+        self._columns = starts[order]
+        self._rows = np.searchsorted(ends[order], np.arange(len(self.points) + 1))
 
     def around(self, point: complex, count: int) -> Nodes:
         """The `count` nearest nodes."""
@@ -47,8 +49,8 @@ class Roadmap:
 
     def search(self, goal: int, costs: Lengths) -> tuple[Lengths, Nodes]:
         """Dijkstra: each node's cost to `goal`, and its next node, which is negative if none."""
-        graph = csr_matrix((costs, self.edges[1], self._rows), shape=2 * (len(self.points),))
-        to_go, onward = csgraph.dijkstra(graph, False, goal, return_predecessors=True)
+        graph = csr_matrix((costs, self._columns, self._rows), shape=2 * (len(self.points),))
+        to_go, onward = csgraph.dijkstra(graph, True, goal, return_predecessors=True)
         return to_go, onward
 
 

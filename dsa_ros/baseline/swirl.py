@@ -29,7 +29,7 @@ def swirl(view: View, preferred: complex, look_ahead: float, rank: int, spacing:
     meetings, last_equal = [], last_rank_with(EQUALS, rank)
     following = FOLLOWING * speed * spacing.stopping_time
     for other in view.neighbours:
-        if other.parked or other.rank > last_equal:
+        if other.parked or not 0 < other.rank <= last_equal:
             continue
         offset, way = other.position - here, other.lane - other.position
         closing, distance = preferred - clip(way, speed), abs(offset)
