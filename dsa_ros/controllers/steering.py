@@ -16,8 +16,9 @@ ABSURD = 1e9  # larger numbers count as not finite, since arithmetic on them may
 class Steering:
     def __init__(self, limits: Limits, period: float) -> None:
         self._limits = limits
-        # Two periods, so that a pose that is a period old causes no overshoot.
-        self.response = 2 * period + limits.lag  # s in which a velocity error is corrected
+        # s in which a velocity error is corrected. It has two periods, so that a pose that is a
+        # period old causes no overshoot.
+        self.response = 2 * period + limits.lag + limits.pose_delay
 
     @staticmethod
     def usable(proposal: Proposal) -> bool:

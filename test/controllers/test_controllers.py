@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
@@ -10,6 +12,7 @@ from dsa_ros.scenario import load_scenario
 
 SCENARIO = load_scenario("waypoint")
 BURGER = SCENARIO.robots[0]
+PROMPT = replace(BURGER.limits, lag=0.1, pose_delay=0.0)
 AT_REST = Pose(0.0, 0j, 0j)
 
 
@@ -59,14 +62,14 @@ def test_a_wrong_class_is_named(name, why):
 
 
 def test_a_rover_turns_towards_an_acceleration_that_it_cannot_follow():
-    steering = Steering(BURGER.limits, 0.05)
+    steering = Steering(PROMPT, 0.05)
     assert steering.command(Acceleration(0.5 + 0j), AT_REST)[:3] == approx((0.5, 0.1, 0))
     assert steering.command(Acceleration(-1j), AT_REST)[1:3] == approx((0, -2.635))
 
 
 @pytest.mark.parametrize("speed", [0.1, -0.1])
 def test_a_twist_s_intent_leads_back_to_its_turn(speed):
-    steering, pose = Steering(BURGER.limits, 0.05), Pose(0, 0j, 0j, yaw=2.0)
+    steering, pose = Steering(PROMPT, 0.05), Pose(0, 0j, 0j, yaw=2.0)
     twist = steering.twist(steering.intent(Twist(speed, 0.5), pose), pose, backwards=speed < 0)
     assert twist == approx((speed, 0.5), rel=0.05)
 
