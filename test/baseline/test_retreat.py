@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -11,14 +12,14 @@ from dsa_ros.controllers import Twist
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim import simulate
 
-FENCE = box(-3, -2, 3, 2)
+FENCE = tuple(box(-3, -2, 3, 2))
 POINT = {"model": "point", "max_speed": 0.2, "max_accel": 0.8, "min_distance": 0.248}
 
 
-def beside_the_fence(yaw, **keys):
-    """The fence is 0.16 m away, and the margin is 0.23 m wide."""
-    robot = {"name": "a", "start": [2.84, 0, yaw], "waypoints": [[2, 1]]}
-    return AMCL | {"fence": FENCE, "duration": 25, "robots": [robot]} | keys
+def beside_the_fence(yaw, y=0, **keys):
+    """The fence is 0.16 m away, and the margin is 0.23 m wide. No file may start there."""
+    robot = {"name": "a", "start": [2.84, y, yaw], "waypoints": [[2, 1]]}
+    return replace(parse_scenario(AMCL | {"duration": 25, "robots": [robot]} | keys), fence=FENCE)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -31,27 +32,25 @@ def test_a_lone_burger_passes_a_narrow_door(kind, seed):
 @pytest.mark.parametrize("keys", [{}, {"reverses": False}, POINT | {"pose_source": "mocap"}])
 @pytest.mark.parametrize("yaw", [0, 1, math.pi / 2, 2, math.pi])
 def test_it_leaves_a_wall_s_margin_whichever_way_it_faces(yaw, keys):
-    summary = simulate(parse_scenario(beside_the_fence(yaw, **keys)), seed=round(yaw))
+    summary = simulate(beside_the_fence(yaw, **keys), seed=round(yaw))
     assert (summary.violations, summary.reached) == (0, 1)
 
 
 def test_it_leaves_a_corner():
-    document = beside_the_fence(0.5)
-    document["robots"][0]["start"] = [2.84, 1.84, 0.5]
     for seed in range(4):
-        summary = simulate(parse_scenario(document), seed)
+        summary = simulate(beside_the_fence(0.5, y=1.84), seed)
         assert (summary.violations, summary.reached) == (0, 1)
 
 
 def driven_by_hand(yaw, twist, policy="certified"):
-    document, track = beside_the_fence(yaw, controller="external", duration=8), []
+    scenario, track = beside_the_fence(yaw, controller="external", duration=8), []
 
     def drive(fleet):
         (member,) = fleet.members
         member.controller.receive(twist, member.clock.read(fleet.time))
         track.append(member.plant.position)
 
-    summary = simulate(parse_scenario(document, policy=policy), seed=1, watch=drive)
+    summary = simulate(replace(scenario, policy=policy), seed=1, watch=drive)
     return summary.violations, max(abs(place - track[0]) for place in track)
 
 
@@ -82,6 +81,7 @@ def test_two_robots_that_restart_nose_to_nose_part_and_swap_sides(restarted, key
     ]
     faults = [{"kind": "crash", "robots": restarted, "start": 0.2, "end": 1.2}]
     document = keys | {"robots": robots, "faults": faults, "duration": 60}
-    summary = simulate(parse_scenario(document))
+    unguarded = parse_scenario(document, policy="off")
+    summary = simulate(replace(unguarded, policy="certified"))
     assert (summary.violations, summary.reached) == (0, 2)
-    assert simulate(parse_scenario(document, policy="off")).violations > 0
+    assert simulate(unguarded).violations > 0
