@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.safety import claims, promise
 from dsa_ros.safety.command import Command
+from dsa_ros.safety.drift import Drift
 from dsa_ros.safety.headroom import Headroom
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import Link, RobotSpec, Scenario
@@ -81,5 +82,8 @@ def drift(robot: RobotSpec, scenario: Scenario) -> float:
     """m that odometry alone adds to the pose error by the end of the route; 0 under a localiser."""
     if robot.pose_source != "odom":
         return 0.0
-    route = route_length(robot, scenario)
-    return (robot.limits.pose_drift + robot.limits.heading_drift * route / 2) * route
+    steps = [end - start for start, end in pairwise((robot.start, *robot.waypoints))]
+    path = Drift()
+    for step in steps or [complex(route_length(robot, scenario))]:
+        path.advance(step, abs(step))
+    return path.error(robot.limits.pose_drift, robot.limits.heading_drift)

@@ -149,3 +149,20 @@ def test_leases_come_from_the_beacons_of_a_bag(tmp_path):
     assert report(write_bag(tmp_path / "bag", [*traffic(), *beacons]), tmp_path / "out") == 0
     expected = [(n / 2, "c", n + 1j, 0.375, duty.value) for n, duty in enumerate(Duty)]
     assert read_run(tmp_path / "out").leases == expected
+
+
+def test_a_bag_is_judged_against_the_map_of_its_scenario(tmp_path):
+    (tmp_path / "lab.pgm").write_text("P2 5 2 255\n254 254 254 254 254\n254 254 0 254 254\n")
+    (tmp_path / "lab.yaml").write_text(
+        "{image: lab.pgm, resolution: 1, origin: [-2.5, -0.95, 0], negate: 0,"
+        " occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    fleet = tmp_path / "fleet.yaml"
+    fleet.write_text("map: lab.yaml\nrobots: [{name: a, start: [-1, 0]}]")
+    assert (
+        report(write_bag(tmp_path / "bag", traffic()), tmp_path / "out", "--scenario", fleet) == 1
+    )
+    assert [each[1:] for each in read_run(tmp_path / "out").violations] == [
+        ("a", "a wall of the map")
+    ]
+    assert "data:image/png" in (tmp_path / "out/report.html").read_text()
