@@ -85,9 +85,9 @@ class Avoid:
         speed = min(speed, approach_speed(remaining, self._robot.limits))
         preferred = towards(corner - here, speed)
         self._lanes.idle = navigator.cut_off
-        if navigator.cut_off:  # it drives up to the dead robot, so as to see when that has gone
-            return self._steer(view, preferred, self._spacing.stopping_time, detour=True)
         if self._headway.stuck(view, goal, remaining):
+            if navigator.cut_off:  # it waits in sight of the dead robot, to see when that has gone
+                return Plan(0j, detour=True)
             lane = navigator.point_along(here, self._headway.lane_length)
             return Plan(preferred, True, lane, self._lanes.own_rank(view))
         horizon = min(self._robot.look_ahead, remaining / speed) if speed else 0.0

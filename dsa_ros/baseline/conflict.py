@@ -13,6 +13,7 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 
 WALL_LOOK_AHEAD = 1.0  # s, without a goal: a planner such as Nav2 goes near walls on purpose
 BEELINE = 1e-3  # rad between the intent and the goal, of a controller that knows of no walls
+LONG_LOOK = 1.0  # s between looks all the way to the goal
 
 
 class Lookout:
@@ -21,6 +22,8 @@ class Lookout:
         self._spacing = Spacing(robot, scenario.period)
         self._floor = make_floor(walls, scenario.map, self._spacing)
         self._lanes = Lanes(robot, self._spacing)
+        self._long_look: tuple[complex, float] | None = None  # the goal and count of the last one
+        self._seen: Verdict | None = None
 
     def conflict(self, view: View, intent: complex) -> Verdict | None:
         """Whom the robot would run into if it took the velocity `intent` and all kept theirs."""
@@ -44,12 +47,15 @@ class Lookout:
         """It is better to turn off for a door at once than to drive up to the wall first."""
         if not intent:
             return None
-        here, step = view.pose.position, intent * self._look_ahead
-        if view.goal is None:
-            step = intent * min(self._look_ahead, WALL_LOOK_AHEAD)
-        elif self._look_ahead and abs(cmath.phase((view.goal - here) / intent)) < BEELINE:
-            step = view.goal - here
-        else:
-            step = clip(step, abs(view.goal - here))
-        name = self._floor.obstruction(here, here + step)
+        here, goal = view.pose.position, view.goal
+        if goal is None:
+            return self._wall(here, here + intent * min(self._look_ahead, WALL_LOOK_AHEAD))
+        if not self._look_ahead or abs(cmath.phase((goal - here) / intent)) > BEELINE:
+            return self._wall(here, here + clip(intent * self._look_ahead, abs(goal - here)))
+        if (goal, view.time // LONG_LOOK) != self._long_look:
+            self._long_look, self._seen = (goal, view.time // LONG_LOOK), self._wall(here, goal)
+        return self._seen
+
+    def _wall(self, start: complex, end: complex) -> Verdict | None:
+        name = self._floor.obstruction(start, end)
         return Verdict("wall ahead", name) if name else None

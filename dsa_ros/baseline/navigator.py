@@ -20,7 +20,7 @@ class Navigator:
         self._standing: dict[str, Wall] = {}
         self._planned = -math.inf
         self.route: list[complex] = []  # the corners still ahead, ending with the goal
-        self.cut_off = False  # every way to the goal leads through a dead robot
+        self.cut_off = False  # every way to the goal leads through a dead robot in sight
 
     def steer(self, view: View, goal: complex, rank: int) -> complex:
         """The point to head for."""
@@ -30,7 +30,8 @@ class Navigator:
             parked = tuple(self._dead.values()), tuple(self._standing.values())
             traffic = Traffic(*parked, self._lanes(view, rank))
             self.route, self._planned = self._floor.route(here, goal, traffic), view.time
-            self.cut_off = any(self._leads_into(here, disc) for disc in traffic.dead)
+            in_sight = (self._dead[other.name] for other in view.neighbours if other.dead)
+            self.cut_off = any(self._leads_into(here, disc) for disc in in_sight)
         while len(self.route) > 1 and abs(self.route[0] - here) < self._spacing.radius / 2:
             del self.route[0]
         return self.route[0]

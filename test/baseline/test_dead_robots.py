@@ -54,6 +54,14 @@ def test_with_no_other_way_it_waits_without_asking_until_the_robot_is_back(floor
     assert 25 < min(asked) < summary.makespan
 
 
+def test_it_stands_still_while_its_goal_is_in_a_dead_robot_s_patch():
+    scenario, speeds = errand("open", ()), []
+    first, *others = scenario.robots
+    scenario = replace(scenario, robots=(replace(first, waypoints=(0.1 - 1j,)), *others))
+    simulate(scenario, watch=lambda fleet: speeds.append(abs(fleet.members[0].plant.velocity)))
+    assert sum(speed > 0 for speed in speeds[400:]) < 0.4 * len(speeds[400:])
+
+
 def test_it_remembers_a_dead_robot_until_it_sees_that_it_has_gone():
     robot = errand("open", ()).robots[0]
     spacing = Spacing(robot, 0.05)
