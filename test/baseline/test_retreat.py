@@ -79,7 +79,7 @@ def test_two_robots_that_restart_nose_to_nose_part_and_swap_sides(restarted, key
         {"name": name, "start": [x * gap / 2, 0, cmath.phase(-x)], "waypoints": [[-x, 0]]}
         for name, x in (("a", -1), ("b", 1))
     ]
-    faults = [{"kind": "crash", "robots": restarted, "start": 0.2, "end": 1.2}]
+    faults = [{"kind": "crash", "robots": restarted, "start": 0.1, "end": 1.2}]
     document = keys | {"robots": robots, "faults": faults, "duration": 60}
     unguarded = parse_scenario(document, policy="off")
     summary = simulate(replace(unguarded, policy="certified"))
