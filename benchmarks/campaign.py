@@ -4,16 +4,16 @@ python -m benchmarks.campaign --runs 10000
 """
 
 import argparse
-import cmath
 import functools
 import math
-import random
 import sys
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from benchmarks.families import WAYPOINT_POINTS, Document, scatter
+from benchmarks.hostile import draw
+from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.guard import Guard
+from dsa_ros.safety.lease import Duty
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.scenario.model import Scenario
 from dsa_ros.sim import simulate
@@ -21,106 +21,64 @@ from dsa_ros.sim.fleet import Fleet
 from dsa_ros.sim.member import Member
 from dsa_ros.sim.sweep import sweep
 
-HOSTILE = ("ram", "random", "pincer", "full_speed", "nan", "late", "silent", "raising")
-FAULTS = ("partition", "mute", "deaf", "crash", "freeze", "blind")
-ROVERS = ("turtlebot3_burger", "turtlebot3_waffle_pi", "turtlebot4")
-FLOCKING_POINTS = {"model": "point", "max_speed": 2.5, "max_accel": 5, "min_distance": 2}
-# The keys of each kind of fleet, and the least distance between two starts.
-FLEETS: dict[str, tuple[Document, float]] = {
-    "way-point masses": ({**WAYPOINT_POINTS, "period": 0.05, "sensing_radius": 1}, 0.3),
-    "flocking masses": ({**FLOCKING_POINTS, "period": 0.1, "sensing_radius": 4}, 3.0),
-    "Burgers": ({"model": ROVERS[0], "period": 0.05, "sensing_radius": 1}, 0.42),
-    "mixed rovers": ({"model": ROVERS[0], "period": 0.05, "sensing_radius": 2}, 0.62),
-}
-DURATION = 8.0  # s
+MOVED_BY_HAND = ("carry", "push", "outlier", "odom_reset")  # its pose may be beyond its bound
 
 
 class Result(NamedTuple):
     fleet: str
     robots: int
     violations: int
-    escapes: int  # times that a robot was outside its own claim, or too near another's anchor
+    escapes: int  # times that a robot was outside its claim, or two outside what each other knew
     closest: float  # the least distance of any pair, as a multiple of its limit
-
-
-def draw(seed: int) -> tuple[str, Document]:
-    dice = random.Random(f"campaign {seed}")
-    fleet = dice.choice(list(FLEETS))
-    keys, spacing = FLEETS[fleet]
-    sizes = [dice.randint(2, 4), dice.randint(5, 10), dice.randint(11, 32)]
-    (count,) = dice.choices(sizes, weights=[86, 12, 2])
-    side = 1.3 * spacing * math.sqrt(count)
-    robots = [
-        _robot(dice, n, at, fleet) for n, at in enumerate(scatter(dice, count, side, spacing))
-    ]
-    document = {**keys, "duration": DURATION, "robots": robots, "link": _link(dice)}
-    document["faults"] = [_fault(dice, count) for _ in range(dice.choice((0, 0, 1, 3)))]
-    if dice.random() < 0.4:
-        document |= {"pose_error": spacing / 30, "tracking_error": spacing / 60}
-        document |= {"pose_drift": dice.choice((0, 0.02))}
-    if dice.random() < 0.25:
-        document["fence"] = [(side / 2 + spacing * 0.6) * (1 + 1j) * 1j**k for k in range(4)]
-        document["obstacles"] = [{"center": [side / 2 + spacing, 0], "radius": spacing * 0.4}]
-    return fleet, document
-
-
-def _robot(dice: random.Random, number: int, at: complex, fleet: str) -> dict[str, Any]:
-    return {
-        "name": f"r{number}",
-        "start": [at.real, at.imag, math.remainder(cmath.phase(-at) + dice.gauss(0, 1), math.tau)],
-        "controller": dice.choice((*HOSTILE, "waypoint")),
-        "baseline": dice.choice(("avoid", "avoid", *HOSTILE)),
-        "look_ahead": dice.choice((0, 0, 0, 4)),  # without one, only the rule is in the way
-        "waypoints": [at] if number and dice.random() < 0.3 else [-at, at],  # the first kind parks
-        **({"model": dice.choice(ROVERS)} if fleet == "mixed rovers" else {}),
-    }
-
-
-def _link(dice: random.Random) -> dict[str, Any]:
-    delay = dice.choice((0, 0, dice.uniform(0, 0.3), dice.uniform(0, 1), 1))
-    return {
-        "delay": delay,
-        "jitter": dice.choice((0, dice.uniform(0, 0.3))),
-        "loss": dice.choice((0, dice.uniform(0, 0.5), dice.uniform(0, 0.9), 0.9)),
-        "burst": dice.choice((1, 1, 10)),
-        "duplicates": dice.choice((0, 0.2)),
-        "clock_offset": dice.choice((0, 3 * 86400)),
-        "aligned": dice.random() < 0.2,
-    }
-
-
-def _fault(dice: random.Random, count: int) -> dict[str, Any]:
-    start = dice.uniform(0.5, DURATION - 1)
-    robots = [f"r{number}" for number in dice.sample(range(count), dice.randint(1, count // 2))]
-    end = start + dice.choice((0.1, 1, 4)) * dice.uniform(0.6, 1)
-    return {"kind": dice.choice(FAULTS), "robots": robots, "start": start, "end": end}
 
 
 def measure(scenario: Scenario, seed: int, fleet_name: str = "") -> Result:
     """Run it, and watch the proof's invariant too, which breaks long before robots touch."""
     escapes, closest = 0, math.inf
+    exempt = {name for f in scenario.faults if f.kind in MOVED_BY_HAND for name in f.robots}
 
     def watch(fleet: Fleet) -> None:
         nonlocal escapes, closest
+        if seed % 2:
+            _retire_whoever_stands(fleet)
         for index, member in enumerate(fleet.members):
             guard, here = member.module.guard, member.plant.position
-            if isinstance(guard, Guard) and guard.claim is not None:
+            judged = isinstance(guard, Guard) and member.robot.name not in exempt
+            if judged and guard.claim is not None:
                 escapes += guard.claim.distance(here) > 1e-9
             for other in fleet.members[:index]:
                 limit = member.robot.limits.radius + other.robot.limits.radius
-                apart = abs(other.plant.position - here) / limit
-                closest = min(closest, apart)
-                if apart < 1.5:
-                    escapes += _intrudes(member, other, limit) + _intrudes(other, member, limit)
+                closest = min(closest, abs(other.plant.position - here) / limit)
+                if judged and other.robot.name not in exempt:
+                    escapes += not (_knows(member, other) or _knows(other, member))
 
     summary = simulate(scenario, seed, watch=watch)
     return Result(fleet_name, summary.robots, summary.violations, escapes, closest)
 
 
-def _intrudes(member: Member, other: Member, limit: float) -> bool:
-    guard, there = member.module.guard, other.plant.position
-    anchor = guard.anchor if isinstance(guard, Guard) else None
-    return anchor is not None and anchor.distance(there) < limit
+def _knows(member: Member, other: Member) -> bool:
+    """Is `other` inside the newest lease of it that `member` knows?"""
+    lease = member.module.roster.table.leases.get(other.robot.name)
+    return lease is not None and abs(other.plant.position - lease.center) <= lease.radius + 1e-9
+
+
+def _retire_whoever_stands(fleet: Fleet) -> None:
+    """An operator who is truthful, but as hasty as the assumptions allow."""
+    if round(fleet.time * 20) % 10:
+        return
+    gone, votes = set(), Counter[str]()
+    for member in fleet.members:
+        table = member.module.roster.table
+        gone |= {name for name, lease in table.leases.items() if lease.duty is Duty.RETIRED}
+        votes |= Counter(vote.holder for vote in table.votes)
+    for other in fleet.members:
+        name = other.robot.name
+        minority = 2 * sum(votes[each] for each in gone | {name}) < len(table.votes)
+        if minority and not other.plant.velocity:
+            for member in fleet.members:
+                now = member.clock.read(fleet.time)
+                if member.module.roster.retire(name, Disc(other.plant.position, 0.01), now):
+                    gone.add(name)
 
 
 def run(policy: str, seed: int) -> Result:

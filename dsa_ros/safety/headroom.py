@@ -72,7 +72,11 @@ class Headroom:
         more = clamp(free / 2, 0.0, self._step + top * max(OPEN_FLOOR - span, 0.0))
         # A robot needs less room behind it than ahead, since it takes time to turn back.
         ahead = COURSE * pose.velocity * (span + max(more - self._step, 0.0) / top)
-        return Disc(here + ahead, least + more - abs(ahead))
+        center, radius = here + ahead, least + more - abs(ahead)
+        # A robot whose centre is outside the lease can always recede from it.
+        nearest = min((abs(g.reach.center - center) for g in grounds if g.reach), default=math.inf)
+        slowly = claim.extent(center) + self._noise + top * span / 2
+        return Disc(center, min(radius, max(nearest - claim.pad, slowly)))
 
     @staticmethod
     def lifetime(span: float) -> float:

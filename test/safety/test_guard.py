@@ -232,9 +232,9 @@ def test_a_promise_has_room_for_any_command_unless_a_neighbour_needs_the_ground(
     assert crowded.guard.headroom.spare == approx(crowded.promise.radius, abs=1e-5)
 
 
-def test_a_lease_is_wide_on_an_open_floor_and_narrow_beside_a_neighbour(point):
-    alone, crowded = Bench(point).started(), Bench(point, neighbour=0.4).started()
-    assert (alone.lease.radius, crowded.lease.radius) == approx((0.59 + 2.5, 0.59 + 1), abs=1e-5)
+@pytest.mark.parametrize(("neighbour", "radius"), [(None, 3.09), (2, 1.59), (1, 1.0), (0.4, 0.5)])
+def test_a_lease_is_wide_on_an_open_floor_and_leaves_out_a_neighbour(point, neighbour, radius):
+    assert Bench(point, neighbour).started().lease.radius == approx(radius, abs=1e-5)
 
 
 @pytest.mark.parametrize(("delay", "course"), [(0.2, 0.0), (0.3, 0.2)])
