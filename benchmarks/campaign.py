@@ -57,9 +57,9 @@ def measure(scenario: Scenario, seed: int, fleet_name: str = "") -> Result:
 
 
 def _knows(member: Member, other: Member) -> bool:
-    """Is `other` inside the newest lease of it that `member` knows?"""
+    """Is `other` inside the newest lease of it that `member` knows? A stranger is excused."""
     lease = member.module.roster.table.leases.get(other.robot.name)
-    return lease is not None and abs(other.plant.position - lease.center) <= lease.radius + 1e-9
+    return lease is None or abs(other.plant.position - lease.center) <= lease.radius + 1e-9
 
 
 def _retire_whoever_stands(fleet: Fleet) -> None:

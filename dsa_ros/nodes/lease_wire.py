@@ -1,5 +1,6 @@
 """Between beacons, leases and the states that carry one, and their messages."""
 
+import itertools
 import struct
 from array import array
 from collections.abc import Mapping
@@ -29,6 +30,7 @@ class MalformedError(ValueError):
 
 def write_beacon(beacon: Beacon, file: int, emergency_stops: int) -> msg.Beacon:
     places = {name: index for index, name in enumerate(beacon.leases)}
+    eras = [(i, vote.era, places[vote.heir]) for i, vote in enumerate(beacon.votes) if vote.era]
     return msg.Beacon(
         name=beacon.name,
         session=beacon.session,
@@ -41,9 +43,9 @@ def write_beacon(beacon: Beacon, file: int, emergency_stops: int) -> msg.Beacon:
         established=beacon.established,
         founders=beacon.charter.founders,
         charter=beacon.charter.digest,
-        vote_eras=array("H", [vote.era for vote in beacon.votes]),
-        vote_moves=array("I", [vote.moves for vote in beacon.votes]),
         vote_holders=array("H", [places[vote.holder] for vote in beacon.votes]),
+        vote_moves=array("I", [vote.moves for vote in beacon.votes]),
+        vote_eras=array("H", itertools.chain(*eras)),
     )
 
 
@@ -51,13 +53,16 @@ def read_beacon(m: msg.Beacon) -> Beacon:
     leases = read_leases(m.leases)
     names = list(leases)
     try:
-        records = zip(m.vote_eras, m.vote_moves, m.vote_holders, strict=True)
-        votes = tuple(Vote(era, moves, names[holder]) for era, moves, holder in records)
+        records = zip(m.vote_moves, m.vote_holders, strict=True)
+        votes = [Vote(0, "", moves, names[holder]) for moves, holder in records]
+        for start in range(0, len(m.vote_eras), 3):
+            index, era, heir = m.vote_eras[start : start + 3]
+            votes[index] = votes[index]._replace(era=era, heir=names[heir])
     except (ValueError, IndexError) as error:
         raise MalformedError from error
     charter = Charter(m.founders, m.charter)
     return Beacon(
-        m.name, m.session, m.serial, m.terms, leases, charter, m.established, votes, m.urgent
+        m.name, m.session, m.serial, m.terms, leases, charter, m.established, tuple(votes), m.urgent
     )
 
 

@@ -11,7 +11,7 @@ from dsa_ros.safety.state import Beacon
 from dsa_ros.scenario.model import Scenario
 
 INTERVAL = 0.35  # s between beacons: a seventh of the frames that a state on every tick takes
-URGENT = 2  # beacons that ask for an answer at once, when a robot starts or wakes
+URGENT = 3  # ticks on which it sends a beacon that asks for an answer at once, when a robot starts or wakes
 SPAN_MEMORY = 0.99  # per lease
 SPAN_GROWTH = 1.5  # at most, per lease, so that one outage does not swell leases for long
 RECENT = 6  # beacons within which a robot must have answered, to be handed a vote
@@ -44,7 +44,7 @@ class Leasing:
         changed = (duty, standing) != (self._duty, self._standing) or self._outgrown()
         self._duty, self._standing = duty, standing
         due = not 0 <= now - self._sent < self._interval - self._period / 2
-        if not (due or changed or roster.asked or duty is Duty.SIGNED_OFF):
+        if not (due or changed or self._urgent or roster.asked or duty is Duty.SIGNED_OFF):
             return None
         if changed or not standing or self._overruled():
             guard.renew_lease(duty, self._span)

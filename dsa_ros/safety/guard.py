@@ -30,6 +30,7 @@ class Guard:
     ) -> None:
         self._limits, self._poses, self._roster, self._walls = limits, poses, roster, walls
         self._slip = claims.slip_angle(limits)
+        self._charter = roster.table.charter
         self._pledges: Pledges | None = None
         self._settled = born + limits.hold  # an earlier session's commands have run out by then
         self._in_force: deque[tuple[float, Command]] = deque()  # with when each runs out
@@ -52,9 +53,10 @@ class Guard:
             self._pose, self._ban = None, Verdict("clock went back")
             return self._ban
         self._now = now
-        self.leases.grant(self._roster.table.granted())
-        self._ban = self._take_pose() or (PARKED if self.parked else None)
-        self._ban = self._ban or self._roster.obstacle_to_moving(now)
+        obstacle = self._roster.obstacle_to_moving(now)
+        if obstacle is None:  # or a robot might found a fleet beside one that it has yet to hear
+            self._take_grant()
+        self._ban = self._take_pose() or (PARKED if self.parked else obstacle)
         if self._pledges is None:
             self._ban = self._ban or STARTING
             return self._ban
@@ -77,12 +79,12 @@ class Guard:
         claim, radius = self._claim(self._pose, command), self._limits.radius
         if not self._pledges.kept_by(claim):
             return Verdict("beyond its promise")
-        if not self.leases.hold(claim, granted):
+        if not self.leases.hold(claim, granted, self._now):
             return Verdict("beyond its lease")
         walls = judge_walls(claim, radius, self._slip, self._near_walls)
         if walls.cause:
             return walls
-        robots = judge_robots(claim, radius, self._slip, self._grounds, self.leases)
+        robots = judge_robots(claim, radius, self._slip, self._grounds, self.leases, self._now)
         if robots.cause:
             return robots
         self.claim = claim
@@ -125,9 +127,16 @@ class Guard:
         lease = Lease(table.last_number + 1, 0, table.session, *disc, lifetime, duty)
         table.issue(self.leases.issue(lease, self._now))
 
+    def _take_grant(self) -> None:
+        table = self._roster.table
+        if table.charter != self._charter:
+            self._charter, self.leases.granted = table.charter, None
+        self.leases.grant(table.granted())
+
     def _take_pose(self) -> Verdict | None:
-        self._pose, pose = None, self._poses.last
-        if (fault := self._poses.fault(self._now)) or pose is None:
+        """A robot that is being pushed may not drive, but its claim follows it."""
+        self._pose, pose, fault = None, self._poses.last, self._poses.fault(self._now)
+        if pose is None or not self._poses.tracks(self._now):
             return Verdict(fault)
         measured = pose.time - self._limits.pose_delay
         if measured < self._settled:
@@ -135,7 +144,7 @@ class Guard:
         while self._in_force and self._in_force[0][0] < measured:
             self._in_force.popleft()
         self._pose, self._pose_age = pose, self._now - measured
-        return None
+        return Verdict(fault) if fault else None
 
     def _claim(self, pose: Pose, command: Command) -> Hull:
         """Earlier commands count too: this one may come late, or never."""

@@ -69,7 +69,8 @@ class Headroom:
         least = self._longest(claim) + self._noise + top * span
         gaps = (_gap(here, ground.lease) for ground in grounds)
         free = min(gaps, default=math.inf) - least - self._limits.radius
-        more = clamp(free / 2, 0.0, self._step + top * max(OPEN_FLOOR - span, 0.0))
+        travel = abs(pose.velocity) * max(OPEN_FLOOR - span, 0.0)
+        more = clamp(free / 2, 0.0, self._step + travel)
         # A robot needs less room behind it than ahead, since it takes time to turn back.
         ahead = COURSE * pose.velocity * (span + max(more - self._step, 0.0) / top)
         center, radius = here + ahead, least + more - abs(ahead)

@@ -79,17 +79,23 @@ class OwnLeases:
             self.granted = next(found, self.granted)
 
     def in_force(self, now: float) -> int | None:
-        """The number of the granted lease, unless a command given now could outlast it."""
-        if self.granted is None:
-            return None
-        lease, issued = self.granted
-        return lease.number if now + self._stopping_time <= issued + lease.lifetime else None
+        """The number of the granted lease, unless that has run out."""
+        return (
+            self.granted.lease.number if self.granted and self._lasts(self.granted, now) else None
+        )
 
-    def hold(self, claim: Hull, first: int) -> bool:
-        """Is `claim` inside the lease numbered `first`, and inside every later one?"""
-        for lease, _ in reversed(self._issued):
-            if not claim.inside(lease.center, lease.radius):
+    def hold(self, claim: Hull, first: int, now: float) -> bool:
+        """Is `claim` inside the lease numbered `first`, which has not run out, and every later one?
+
+        Whoever knew a lease that has run out may have replaced it by an operator's word.
+        """
+        for issued in reversed(self._issued):
+            if not claim.inside(issued.lease.center, issued.lease.radius):
                 return False
-            if lease.number == first:
-                return True
+            if issued.lease.number == first:
+                return self._lasts(issued, now)
         return False
+
+    def _lasts(self, issued: Issued, now: float) -> bool:
+        """For as long as a command that is given now could move the robot."""
+        return now + self._stopping_time <= issued.time + issued.lease.lifetime

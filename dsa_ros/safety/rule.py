@@ -59,7 +59,7 @@ def judge_walls(claim: Hull, radius: float, slip: float, walls: Sequence[Wall]) 
 
 
 def judge_robots(
-    claim: Hull, radius: float, slip: float, grounds: Iterable[Ground], own: OwnLeases
+    claim: Hull, radius: float, slip: float, grounds: Iterable[Ground], own: OwnLeases, now: float
 ) -> Verdict:
     """Is `claim` clear of each robot's lease or reach, or receding from one of them?
 
@@ -68,7 +68,7 @@ def judge_robots(
     verdict = PASSED
     for lease, reach, acknowledged in grounds:
         discs, gap = [lease], _gap(claim, radius, lease)
-        if not gap >= SLACK and reach is not None and own.hold(claim, acknowledged):
+        if not gap >= SLACK and reach is not None and own.hold(claim, acknowledged, now):
             discs, gap = [reach, lease], max(gap, _gap(claim, radius, reach))
         apart = radius + lease.body + SLACK
         receding = (recedes_from_disc(claim, slip, d.center, d.radius, apart) for d in discs)

@@ -34,6 +34,8 @@ class LeaseTable:
         self.beacons: dict[str, Beacon] = {}  # the latest of each robot that has our charter
         self.last_number = self._inherited = self.leases[name].number  # of our own leases
         self._serial = 0
+        self._granted: int | None = None  # worked out anew after each beacon
+        self._vouched: set[str] = set()  # retired by an operator since votes have been in doubt
 
     def learn(self, name: str, lease: Lease, now: float) -> None:
         known = self.leases.get(name)
@@ -41,12 +43,14 @@ class LeaseTable:
             self.leases[name] = lease
             if known is None or lease.number > known.number:
                 self.learned[name] = now
+                self._vouched.discard(name)
 
     def merge(self, beacon: Beacon, now: float) -> None:
         """Take in a beacon. One of our own counts too, once it has been stored."""
         for name, lease in beacon.leases.items():
             if lease is not self.leases.get(name):
                 self.learn(name, lease, now)
+        self._granted = None
         rank = (beacon.established, beacon.charter)
         if beacon.established and rank > (self.established, self.charter):
             if beacon.charter != self.charter:
@@ -58,7 +62,8 @@ class LeaseTable:
             if last is None or last.session != beacon.session or last.serial < beacon.serial:
                 self.beacons[beacon.name] = beacon
         ours = beacon.leases.get(self.name)
-        if ours is not None and ours.session != self.session and ours.number > self._inherited:
+        remembered = self.last_number if ours and ours.retired else self._inherited
+        if ours is not None and ours.session != self.session and ours.number > remembered:
             self._own_up_to_amnesia(ours.number)
 
     def acknowledged(self, name: str) -> int:
@@ -69,12 +74,12 @@ class LeaseTable:
 
     def granted(self) -> int:
         """The newest lease of this session that most of the votes have acknowledged."""
-        numbers = sorted(
-            self.acknowledged(vote.holder) if vote.moves and self._shows(vote.holder, index) else 0
-            for index, vote in enumerate(self.votes)
-        )
-        self.established |= numbers[len(numbers) // 2] > 0
-        return numbers[len(numbers) // 2]
+        if self._granted is None:
+            shown = {name: self.acknowledged(name) for name in self.beacons}
+            numbers = sorted(shown.get(v.holder, 0) if v.moves else 0 for v in self.votes)
+            self._granted = numbers[len(numbers) // 2]
+        self.established |= self._granted > 0
+        return self._granted
 
     def stored_lease(self) -> Lease | None:
         """Our newest that a restart would remember. No later one may be told to anyone."""
@@ -99,6 +104,7 @@ class LeaseTable:
         changed = not abs(center - known.center) + abs(radius - known.radius) < SAME_PLACE
         if changed or duty is not known.duty:
             self.learn(name, word, now)
+        self._vouched |= {name} if word.sound else set()
         return word.sound
 
     def beacon(self, terms: int, urgent: bool) -> Beacon:
@@ -110,21 +116,25 @@ class LeaseTable:
         )
 
     def witnesses(self) -> set[str]:
-        """Those who have to agree that a vote is lost. Each tells all that it knows as it does."""
-        holders = {vote.holder for vote in self.votes}
-        return {
-            name
-            for name, lease in self.leases.items()
-            if not lease.retired and (name in holders or lease.duty is not Duty.SIGNED_OFF)
-        } - {self.name}
+        """Those who have to agree that a vote is lost. Each tells all that it knows as it does.
+
+        Every majority includes a robot that still holds a vote, unless most votes are lost. Those
+        could have granted a lease to any robot at all, so each has to answer, or be vouched for.
+        """
+        if 2 * sum(not vote.moves for vote in self.votes) > len(self.votes):
+            return self.leases.keys() - self._vouched - {self.name}
+        return {vote.holder for vote in self.votes} - {self.name}
 
     def _inherit_lost_votes(self) -> None:
+        retired = {name for name, lease in self.leases.items() if lease.retired}
+        self.votes = [v.lost(self.name) if v.holder in retired else v for v in self.votes]
+        if all(vote.moves for vote in self.votes):
+            self._vouched.clear()
+            return
+        witnesses = self.witnesses()
         for index, vote in enumerate(self.votes):
-            holder = self.leases.get(vote.holder)
-            if holder is not None and holder.retired:
-                self.votes[index] = vote = vote.lost(self.name)
             inherited = vote.holder == self.name and not vote.moves
-            if inherited and all(self._shows(name, index) for name in self.witnesses()):
+            if inherited and all(self._shows(name, index) for name in witnesses):
                 self.votes[index] = vote.handed_to(self.name)
 
     def _shows(self, name: str, index: int) -> bool:

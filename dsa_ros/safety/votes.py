@@ -15,15 +15,16 @@ class Vote(NamedTuple):
     """Of two records of one vote, the greater is the newer."""
 
     era: int  # how often it has been declared lost
+    heir: str  # who last declared that; of two who did so at once, the later by name prevails
     moves: int  # how often it has been handed on in this era, from 1; 0 while it is not valid
     holder: str
 
     def handed_to(self, name: str) -> "Vote":
-        return Vote(self.era, self.moves + 1, name)
+        return Vote(self.era, self.heir, self.moves + 1, name)
 
     def lost(self, heir: str) -> "Vote":
         """Its holder's word no longer counts. The heir's will, once all the others have agreed."""
-        return Vote(self.era + 1, 0, heir)
+        return Vote(self.era + 1, heir, 0, heir)
 
 
 class Charter(NamedTuple):
@@ -37,5 +38,5 @@ def deal(names: Iterable[str]) -> tuple[Charter, list[Vote]]:
     """Equal shares. The first by name gets one more if that is needed to break ties."""
     founders = sorted(names)
     count = len(founders) * -(-FEWEST // len(founders))
-    votes = [Vote(0, 1, founders[index % len(founders)]) for index in range(count | 1)]
+    votes = [Vote(0, "", 1, founders[index % len(founders)]) for index in range(count | 1)]
     return Charter(len(founders), zlib.crc32(" ".join(founders).encode())), votes

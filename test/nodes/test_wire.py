@@ -29,7 +29,7 @@ def sent(message):
 
 LEASE = Lease(2**32 - 1, 0, 2**32 - 2, 1.5 - 2j, 0.5, 0.125, 4.0, Duty.PARKED)
 RETIRED = Lease(7, 2, 0, 3j, 0.25, 0.125, 0.0, Duty.RETIRED)
-VOTES = (Vote(0, 1, "a"), Vote(3, 0, "b"), Vote(0, 9, "a"))
+VOTES = (Vote(0, "", 1, "a"), Vote(3, "b", 0, "b"), Vote(1, "b", 9, "a"))
 BEACON = Beacon("a", 5, 6, 2**64 - 1, {"a": LEASE, "b": RETIRED}, Charter(2, 77), True, VOTES, True)
 
 
@@ -64,7 +64,7 @@ def test_a_lease_only_grows_on_the_wire_and_only_once():
 def test_the_beacon_of_30_robots_fits_one_frame():
     names = [f"tb{number}" for number in range(30)]
     beacon = BEACON._replace(leases=dict.fromkeys(names, LEASE), votes=deal(names)[1])
-    headers = 20 + 8 + 100  # IP, UDP and RTPS
+    headers = 20 + 8 + 130  # IP, UDP and RTPS
     assert (
         len(serialization.serialize_message(lease_wire.write_beacon(beacon, 1, 0))) < 1500 - headers
     )

@@ -11,7 +11,8 @@ from dsa_ros.safety.lease import Duty, Lease
 from dsa_ros.safety.pose import Pose
 from dsa_ros.safety.promise import Promise
 from dsa_ros.safety.roster import Roster
-from dsa_ros.safety.state import Echo, State
+from dsa_ros.safety.state import Beacon, Echo, State
+from dsa_ros.safety.votes import deal
 from dsa_ros.safety.walls import Walls
 
 EAST, WEST = Command(2 + 0j), Command(-2 + 0j)
@@ -21,10 +22,17 @@ PUSH = 2 * 0.2 * (0.1 + 0.1)  # how far EAST claims from rest
 class Poses:
     """All that the guard reads of a pose gate."""
 
+    pushed = False
+
     def __init__(self, limits):
         self.last, self.error, self.heading_error = None, limits.pose_error, limits.heading_error
 
+    def tracks(self, now):
+        return self.pushed or not self.fault(now)
+
     def fault(self, now):
+        if self.pushed:
+            return "moved with no command"
         return "no pose yet" if self.last is None else "stale pose" * (now > self.last.time + 0.25)
 
 
@@ -218,6 +226,20 @@ def test_a_robot_that_has_been_moved_says_so_and_needs_a_new_lease(point):
     assert [bench.tick(EAST, at=9) for _ in range(2)] == ["beyond its lease", ""]
 
 
+def test_a_robot_that_is_being_pushed_does_not_drive_and_its_lease_follows_it(point):
+    bench = Bench(point).started()
+    bench.poses.pushed = True
+    assert (bench.tick(EAST, at=0.3), bench.lease.center) == ("moved with no command", 0.3)
+
+
+def test_a_grant_does_not_outlive_its_charter(point):
+    bench = Bench(point).started()
+    charter, votes = deal("yz")
+    leases = dict.fromkeys("yz", Lease(1, 0, 5, 99 + 0j, 0.1, 0.1, 4.0))
+    bench.roster.hear_beacon(Beacon("y", 5, 1, 0, leases, charter, True, votes), bench.now)
+    assert bench.tick(EAST) == "no majority"
+
+
 def test_a_promise_has_room_for_any_command_unless_a_neighbour_needs_the_ground(point):
     alone, crowded = Bench(point).started(), Bench(point, neighbour=0.4)
     crowded.delay = 0.01
@@ -232,7 +254,7 @@ def test_a_promise_has_room_for_any_command_unless_a_neighbour_needs_the_ground(
     assert crowded.guard.headroom.spare == approx(crowded.promise.radius, abs=1e-5)
 
 
-@pytest.mark.parametrize(("neighbour", "radius"), [(None, 3.09), (2, 1.59), (1, 1.0), (0.4, 0.5)])
+@pytest.mark.parametrize(("neighbour", "radius"), [(None, 1.59), (2, 1.59), (1, 1.0), (0.4, 0.5)])
 def test_a_lease_is_wide_on_an_open_floor_and_leaves_out_a_neighbour(point, neighbour, radius):
     assert Bench(point, neighbour).started().lease.radius == approx(radius, abs=1e-5)
 

@@ -34,6 +34,7 @@ def test_a_granted_lease_is_in_force_for_its_lifetime_and_the_robot_at_rest_when
     assert own.in_force(10.0) is None
     own.grant(5)
     assert [own.in_force(now) for now in (14.0, 14.01)] == [5, None]
+    assert [own.hold(Hull([0j], 0.0), 5, now) for now in (14.0, 14.01)] == [True, False]
 
 
 def test_no_lease_ends_before_an_earlier_one_and_no_grant_goes_back():
@@ -49,7 +50,7 @@ def test_a_claim_is_held_only_by_a_lease_and_all_later_ones():
     own, claim = OwnLeases(0.0), Hull([0.5 + 0j], 0.25)
     for number, radius in enumerate((1.0, 0.74, 0.75, 1.0), 1):
         own.issue(LEASE._replace(number=number, radius=radius), 0.0)
-    assert [own.hold(claim, first) for first in range(6)] == [
+    assert [own.hold(claim, first, 0.0) for first in range(6)] == [
         False,
         False,
         False,
@@ -63,7 +64,7 @@ def test_a_forgotten_lease_holds_nothing():
     own = OwnLeases(0.0)
     for number in range(1, REMEMBERED + 2):
         own.issue(LEASE._replace(number=number), 0.0)
-    assert [own.hold(Hull([0j], 0.0), first) for first in (1, 2)] == [False, True]
+    assert [own.hold(Hull([0j], 0.0), first, 0.0) for first in (1, 2)] == [False, True]
 
 
 def test_the_stopping_time_covers_the_faster_wheel(point, rover):
@@ -84,6 +85,8 @@ def test_most_robots_have_most_votes_and_the_first_by_name_breaks_a_tie(count):
 
 
 def test_a_vote_s_records_are_ordered_by_its_history():
-    first = Vote(0, 1, "z")
-    history = [first, first.handed_to("y"), first.lost("b"), first.lost("b").handed_to("a")]
-    assert history == sorted(history) == [first, (0, 2, "y"), (1, 0, "b"), (1, 1, "a")]
+    first = Vote(0, "", 1, "z")
+    heirs = [first.lost("b"), first.lost("b").handed_to("z"), first.lost("c")]
+    history = [first, first.handed_to("y"), *heirs]
+    assert history == sorted(history)
+    assert history[1:4] == [(0, "", 2, "y"), (1, "b", 0, "b"), (1, "b", 1, "z")]

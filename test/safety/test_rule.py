@@ -19,7 +19,7 @@ def judge(claim, *grounds):
     own = OwnLeases(0.0)
     for number, radius in ((1, 1.0), (2, 2.0)):
         own.issue(Lease(number, 0, 1, 0j, radius, 0.2, 4.0), 0.0)
-    return judge_robots(claim, 0.2, 0.0, grounds, own)
+    return judge_robots(claim, 0.2, 0.0, grounds, own, 0.0)
 
 
 def test_a_claim_must_clear_each_lease_by_both_bodies():

@@ -87,17 +87,13 @@ def test_a_restart_remembers_its_last_beacon_but_has_to_be_granted_anew(fleet):
     assert (again.granted(), again.established) == (2, True)
 
 
-def test_a_vote_counts_for_its_new_holder_only_once_that_has_heard_of_it(fleet):
+def test_a_vote_that_is_handed_on_takes_all_that_its_holder_knew_with_it(fleet):
     a, b, c = fleet
-    renew(c)
-    tell(c, b), tell(b, c), tell(c, a)
+    renew(c), tell(c, a), tell(a, c)
     for _ in range(5):
-        a.hand_over("b"), b.hand_over("a")
-    for giver in (a, b):
-        tell(giver, c)
-    assert c.granted() == 0
-    tell(a, b), tell(b, c)
-    assert c.granted() == 2
+        a.hand_over("b")
+    renew(b), tell(a, b), tell(b)
+    assert (c.granted(), b.granted(), b.leases["c"].number) == (2, 2, 2)
 
 
 def test_a_robot_that_joins_takes_the_fleet_s_votes_for_its_own(fleet):
@@ -148,22 +144,29 @@ def test_a_retired_robot_s_votes_are_inherited_once_all_the_others_have_agreed(f
     assert held(a) == held(b) == {"a": 5, "b": 5}
     renew(c), tell(c, b), tell(b, a, c)
     assert c.granted() < 2  # whoever answers it also tells it that its votes are gone
-    tell(a), tell(a)
-    assert held(a) == {"a": 5, "b": 5}  # c is back, so it has to agree as well
-    talk(a, b, c)
+    tell(a)
     assert held(a) == {"a": 10, "b": 5}
 
 
-@pytest.mark.parametrize(("kept", "witnesses"), [(0, {"c"}), (1, {"b", "c"})])
-def test_a_robot_that_has_signed_off_is_a_witness_only_while_it_holds_a_vote(
-    fleet, kept, witnesses
-):
-    a, b, _ = fleet
+def test_lost_votes_that_make_a_majority_may_have_granted_anyone_a_lease(fleet):
+    a, b, c = fleet
     renew(b, Duty.SIGNED_OFF)
-    for _ in range(5 - kept):
-        b.hand_over("a")
-    tell(b, a)
-    assert a.witnesses() == witnesses
+    for _ in range(5):
+        b.hand_over("c")
+    tell(b, a, c)
+    assert a.witnesses() == {"c"}
+    a.retire("b", None, 1.0, 9.0), tell(a)  # too early to say anything of c's votes
+    a.retire("c", None, 1.0, 9.0), tell(a)
+    assert (a.witnesses(), held(a)) == ({"b"}, {"a": 5})
+    a.retire("b", None, 1.0, 9.0), tell(a)
+    assert held(a) == {"a": 15}
+
+
+def test_a_robot_that_was_retired_while_it_was_cut_off_has_not_lost_its_memory(fleet):
+    a, _, c = fleet
+    a.retire("c", None, 1.0, 9.0)
+    tell(a, c)
+    assert c.last_number == 1
 
 
 def test_a_robot_that_has_lost_its_memory_does_not_vote_until_all_have_told_it_theirs(fleet):

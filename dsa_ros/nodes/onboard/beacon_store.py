@@ -94,8 +94,11 @@ def _decode(data: dict[str, Any]) -> Beacon:
         name: Lease(**lease | {"center": complex(lease["center"]), "duty": Duty(lease["duty"])})
         for name, lease in data["leases"].items()
     }
-    votes = [Vote(int(era), int(moves), holder) for era, moves, holder in data["votes"]]
-    whole = len(votes) % 2 and {vote.holder for vote in votes} <= leases.keys()
+    votes = [Vote(int(era), heir, int(moves), name) for era, heir, moves, name in data["votes"]]
+    whole = (
+        len(votes) % 2
+        and {n for v in votes for n in (v.holder, v.heir or v.holder)} <= leases.keys()
+    )
     if not (whole and all(lease.sound for lease in leases.values())):
         raise ValueError("its leases and votes make no sense")
     charter = Charter(*data["charter"])

@@ -64,7 +64,9 @@ def _unheard(name: str, lease: Lease | None) -> tuple[str, ...]:
 
 def _row(survey: Survey, name: str) -> tuple[str, ...]:
     status, silence = survey.statuses[name], survey.silence(name)
-    remarks = [explain(status)] * bool(status.cause) + ["overloaded"] * status.overloaded
+    remarks = [explain(status) if status.cause else status.detail] + [
+        "overloaded"
+    ] * status.overloaded
     return (
         name,
         "?" if silence > SILENCE else status.mode,
@@ -73,5 +75,5 @@ def _row(survey: Survey, name: str) -> tuple[str, ...]:
         str(status.visited),
         f"{status.missed_ticks / max(status.ticks, 1):.1%}",
         str(sum(status.rejected_counts)),
-        f"silent for {silence:.0f} s" if silence > SILENCE else "; ".join(remarks),
+        f"silent for {silence:.0f} s" if silence > SILENCE else "; ".join(filter(None, remarks)),
     )
