@@ -14,21 +14,21 @@ from dsa_ros.robot.poses.amcl import Amcl, MapToOdom
 from dsa_ros.robot.poses.brakes import BrakeTimer
 from dsa_ros.robot.poses.clock import StampClock
 from dsa_ros.robot.poses.dead_reckoning import HANDLED, DeadReckoning
-from dsa_ros.robot.poses.envelope import NOTHING, Envelope
-from dsa_ros.robot.poses.findings import Finding, write_findings
+from dsa_ros.robot.poses.envelope import Envelope
+from dsa_ros.robot.poses.findings import Finding, rounded_up, write_findings
 from dsa_ros.robot.poses.fixes import Fixes
 from dsa_ros.robot.poses.memory import Memory
 from dsa_ros.robot.poses.odometer import Odometer, Step
 from dsa_ros.robot.poses.source import Source
-from dsa_ros.robot.poses.watch import PUSHED, Watch
+from dsa_ros.robot.poses.watch import Watch
 from dsa_ros.safety.command import Command
-from dsa_ros.safety.pose import Pose, PoseGate
+from dsa_ros.safety.pose import SPEED_TOLERANCE, Pose, PoseGate
 from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 FARTHEST = 1e7  # m
 WORN = 0.1  # m of error from odometry, from which a robot warns; doors and passing take more
-PICKED_UP = 0.5  # rad; a rover is seldom turned so far by hand without being lifted
+PICKED_UP = 1.0  # rad; a rover is seldom turned so far by hand without being lifted
 STANDING = 0.5  # s without motion after which a robot counts as standing
 SOURCES: dict[str, type[Source]] = {"odom": DeadReckoning, "amcl": Amcl, "tf": MapToOdom}
 
@@ -102,6 +102,14 @@ class Localiser:
         source = self._source
         doubts = source.doubt is not None or bool(self._watch.cause)
         return self._robot.pose_source in ("amcl", "tf") and (doubts or source.growth()[0] > WORN)
+
+    @property
+    def odometry_frame(self) -> Frame | None:
+        """Where the driver's own frame lies in the shared one, if that is known."""
+        source, odometer = self._source, self._odometer
+        if source.frame is None or source.doubt or not odometer.wheels:
+            return None
+        return source.frame.locate(*odometer.frame)
 
     @property
     def warnings(self) -> list[str]:
@@ -179,16 +187,13 @@ class Localiser:
         self._now = time
         if step.pose.velocity or step.pose.turn:
             self._moved_at = time
-        by_hand = (
-            watch.cause == PUSHED and step.allowed is NOTHING and abs(watch.turned) > PICKED_UP
-        )
-        if by_hand and isinstance(source, DeadReckoning) and source.doubt is None:
+        if abs(watch.turned) > PICKED_UP and isinstance(source, DeadReckoning) and not source.doubt:
             source.suspect(HANDLED)
         return self._offer(step)
 
     def _offer(self, step: Step) -> Pose | None:
         source, now = self._source, step.pose.time
-        if source.doubt is not None or source.frame is None:
+        if source.doubt is not None or source.frame is None or not self._odometer.knows_speed:
             self.gate.reject(source.doubt.cause if source.doubt else "no pose yet")
             return None
         pose = source.frame.pose(step.pose)
@@ -200,9 +205,13 @@ class Localiser:
         return pose
 
     def _findings(self) -> list[Finding]:
-        source, name = self._source, self._robot.name
+        source, name, step = self._source, self._robot.name, self._odometer.step
         findings = self._brakes.findings() or self._watch.findings(self._now)
         findings += source.findings(self._now)
+        speed = abs(step.pose.velocity) if step else 0.0
+        if speed > SPEED_TOLERANCE * self._robot.limits.max_speed:
+            fix = f"if that is true, raise max_speed to {rounded_up(speed, 0.05)}"
+            findings.append(Finding("its odometry reports a speed that it cannot have", fix))
         if (growth := source.growth()[0]) > WORN:
             grown = math.floor(growth / WORN) * WORN
             problem = f"odometry has widened its margins by over {grown:.1f} m, and will jam it"

@@ -5,6 +5,7 @@ frames bare, on a /NAME/tf of their own.
 """
 
 import functools
+import math
 from collections.abc import Callable
 
 from rclpy.node import Node
@@ -21,6 +22,7 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 TF = topics.Topic("tf", TFMessage, topics.lossy(topics.FLEET_DEPTH))
 TF_STATIC = topics.Topic("tf_static", TFMessage, topics.latched(topics.FLEET_DEPTH))
 STALE = 2.0  # s; a localiser repeats its transform at every scan
+DISCOVERY = 3.0  # s after which a chain through an odometry frame is used without the odometry
 
 
 class Chain:
@@ -127,12 +129,16 @@ class TfInput:
                     topic.type, namespace + topic.name, callback, topic.qos, raw=True
                 )
         self._chain: Chain | None = None  # the one in use
+        self._awaits_odometry = math.inf  # until when
 
     def leads_through(self, odom_frame: str) -> bool:
         """Whether the pose rests on this odometry, as it does not under motion capture."""
         for chain in self._chains.values():
             chain.odom_frame = odom_frame
-        return self._chain is not None and self._chain.odometry_frame is not None
+        if self._chain is None or self._chain.odometry_frame is None:
+            return False
+        self._awaits_odometry = -math.inf
+        return True
 
     def trouble(self) -> Finding | None:
         chains = [self._chain] if self._chain else list(self._chains.values())
@@ -142,17 +148,16 @@ class TfInput:
         return next(filter(None, (chain.trouble(self._loop.now()) for chain in chains)), None)
 
     def _on_message(self, chain: Chain, static: bool, serialised: bytes) -> None:
-        if not (static or chain.concerns(serialised)):
+        own = self._chains[f"/{self._robot.name}/"]
+        if (self._chain is own and chain is not own) or not (static or chain.concerns(serialised)):
             return
         now = self._loop.now()
         if not chain.add(deserialize_message(serialised, TFMessage), now, static) or static:
             return
-        own = self._chains[f"/{self._robot.name}/"]
-        if chain is not own and self._chain is own:
-            return
         if (reading := chain.pose(now)) is not None:
-            self._chain = chain
-            self._on_fix(reading)
+            self._chain, self._awaits_odometry = chain, min(self._awaits_odometry, now + DISCOVERY)
+            if chain.odometry_frame is None or now > self._awaits_odometry:
+                self._on_fix(reading)
 
 
 def _frame(name: str, robot: RobotSpec) -> str:

@@ -36,7 +36,6 @@ FIXES = {  # by the start of a stopped robot's cause
     "scenario differs": "copy one scenario file to every robot, and restart them",
     "emergency stop": "when it is safe: dsa estop --release, with the robot's name if only its own",
     "no watchdog": "start the robot with robot.launch.py or dsa run, which start its watchdog",
-    "impossible speed": "raise max_speed to what the robot does, or mend its pose source",
     "starts ": "correct its start or its pose source, or say where it stands with dsa place",
     "non-finite pose": "mend its pose source",
     "zero quaternion": "mend its pose source, which must give a heading too",

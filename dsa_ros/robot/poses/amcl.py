@@ -44,6 +44,8 @@ class Amcl(Fixes):
         self._began = step.pose.time
         if memory is not None and memory.continues(reading, self._limits):
             self._resume(reading, memory)
+        elif memory is not None:
+            self.frame = memory.place.anchoring(*step.place)
 
     def follow(self, reading: Reading, step: Step) -> None:
         self._travel(step)

@@ -94,6 +94,10 @@ class Odometer:
         self.step = Step(pose, pose.position - old.position, turned, length, allowed, jump, unseen)
         return self.step
 
+    @property
+    def knows_speed(self) -> bool:
+        return self.wheels or (len(self._recent) > 1 and self._span() >= WINDOW)
+
     def wrap_error(self, speed: float) -> float:
         """m that the driver loses by one backward step."""
         return 2 * speed * self._cycle
@@ -139,7 +143,7 @@ class Odometer:
         recent.append(pose)
         while len(recent) > 1 and pose.time - recent[1].time >= WINDOW:
             recent.popleft()
-        span = max(pose.time - recent[0].time, WINDOW)
+        span = max(self._span(), WINDOW)
         moved, turned = pose.position - recent[0].position, turn_between(recent[0].yaw, pose.yaw)
         velocity = clip(moved / span, min(2 * allowed.speed, self._limits.max_speed))
         most = 2 * allowed.turn + allowed.speed
@@ -147,6 +151,9 @@ class Odometer:
             velocity=0j if abs(moved) < STILL else velocity,
             turn=0.0 if abs(turned) < STILL_YAW else clamp(turned / span, -most, most),
         )
+
+    def _span(self) -> float:
+        return self._recent[-1].time - self._recent[0].time
 
     def _length(self, old: Pose, pose: Pose, elapsed: float, allowed: Allowance) -> float:
         """From the speeds, so that noise is not travel; from positions where those show more."""

@@ -120,8 +120,11 @@ def test_place_stands_in_for_a_fix(rover):
 
 
 @localisers
-def test_outlier_is_not_believed_for_being_the_first_fix_after_a_restart(rover):
+@pytest.mark.parametrize("driver_too", [False, True])
+def test_outlier_is_not_believed_for_being_the_first_fix_after_a_restart(rover, driver_too):
     rover.run(2, 0.2).run(1).restart().error = 0.5j
+    if driver_too:
+        rover.restart_driver()
     assert rover.run(1).fault == "pose jumped"
     rover.error = 0j
     assert (rover.until_it_drives() < 1, rover.wrong_by) == (True, approx(0))
@@ -171,7 +174,7 @@ def test_poses_alone_give_the_speeds_and_exactly_zero_at_rest(rig, source, speed
         noise = complex(dice.gauss(0, 3e-4), dice.gauss(0, 3e-4))
         yaw = math.remainder(rover.yaw + dice.gauss(0, 2e-3), math.tau)
         pose = rover.localiser.fix(Reading(rover.time, rover.position + noise, yaw), rover.time)
-        assert rover.fault == ""
+        assert rover.fault == ("" if step > 2 else "no pose yet")
         if step > 20:
             assert pose.speed == approx(speed, abs=0.03 * bool(speed))
             assert pose.turn == approx(turn, abs=0.1 * bool(turn))

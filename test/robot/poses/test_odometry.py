@@ -93,6 +93,7 @@ def test_first_odometry_that_is_not_zero_needs_an_operator(rig, reads, yaw):
     assert rover.restart().run(1).fault == "odometry not zero"
     assert rover.place() == ""
     assert (rover.run(3, 0.2).fault, rover.wrong_by) == ("", approx(0))
+    assert rover.localiser.odometry_frame.point(rover.odometry.origin) == approx(rover.position)
 
 
 def test_odom_origin_start_takes_the_first_odometry_as_it_is(rig):

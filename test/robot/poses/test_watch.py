@@ -56,6 +56,13 @@ def test_going_faster_or_elsewhere_than_commanded_stops_it(standing, speed, turn
     assert rover.until_it_drives() < 1.2
 
 
+def test_impossible_speed_is_named_with_the_key(standing):
+    rover = standing().run(1, 0.2).run(0.05, 0.4)
+    assert rover.fault == "impossible speed"
+    assert "raise max_speed to 0.40" in rover.localiser.detail
+    assert (rover.run(0.1).fault, rover.localiser.detail) == ("", "")
+
+
 def stop_and_go(rover, lag, stops=6, hiccups=0.0, **limits):
     """A plant that differs from the profile, on a computer that stalls for up to `hiccups`."""
     robot, dice = rover.robot, random.Random(1)
