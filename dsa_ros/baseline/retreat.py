@@ -30,7 +30,7 @@ class Intrusion(NamedTuple):
     """A wall or a robot whose margin the robot is in, or nearly."""
 
     away: complex  # unit vector
-    cone: float  # rad on either side of `away`, within which motion recedes
+    cone: float  # rad on either side of `away`, within which motion recedes or stays clear
     gap: float  # m; negative inside the margin
 
 
@@ -48,11 +48,11 @@ class Retreat:
         walls: Sequence[Wall],
         bounds: Sequence[Bound],
     ) -> Proposal | None:
-        """None unless it has been stopped inside a margin. `gears` holds 1, -1 or both."""
+        """None unless it has been stopped in or at a margin. `gears` holds 1, -1 or both."""
         limits, pose = self._limits, view.pose
         resting = abs(pose.velocity) < AT_REST * limits.max_speed
         near = self._intrusions(view, walls) if self._active or resting else []
-        enough = self._spacing.cushion / 2 if self._active else 0.0
+        enough = self._spacing.cushion / (2 if self._active else 4)
         self._active = any(thing.gap < enough for thing in near)
         if not (self._active and resting):
             self._trying_since = math.inf
@@ -85,7 +85,7 @@ class Retreat:
                 # The triangle of the two centres and the furthest place at which they could touch.
                 touching, spread = spacing.radius + size, spacing.least - spacing.radius + doubt
                 cosine = (distance**2 + touching**2 - spread**2) / (2 * distance * touching)
-                cone = math.asin(clamp(cosine, 0.0, 1.0))
+                cone = math.asin(clamp(cosine, 0.0, 1.0)) + max(gap, 0.0) / (2 * spacing.cushion)
                 found.append(Intrusion((here - center) / distance, cone, gap))
         return found
 

@@ -11,11 +11,13 @@ from dsa_ros.safety.limits import Limits
 from dsa_ros.safety.pose import Pose
 
 ABSURD = 1e9  # larger numbers count as not finite, since arithmetic on them may overflow
+BEHIND = 2.0  # rad
 
 
 class Steering:
     def __init__(self, limits: Limits, period: float) -> None:
         self._limits = limits
+        self._last_error = 0.0
         # s in which a velocity error is corrected. It has two periods, so that a pose that is a
         # period old causes no overshoot.
         self.response = 2 * period + limits.lag + limits.pose_delay
@@ -75,5 +77,9 @@ class Steering:
             return Twist(0.0, 0.0)
         gear = -1 if backwards else 1
         error = cmath.phase(gear * velocity / pose.heading)
+        # With its lag, a rover that always took the shorter way round could dither for ever.
+        if min(abs(error), abs(self._last_error)) > BEHIND and error * self._last_error < 0:
+            error -= math.copysign(math.tau, error)
+        self._last_error = error
         speed = gear * abs(velocity) * clamp(math.cos(error), 0.0, 1.0) ** 2
         return Twist(speed, error / (2 * self.response))

@@ -13,6 +13,7 @@ from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim import simulate
 
 FENCE = tuple(box(-3, -2, 3, 2))
+MOCAP = {"model": "turtlebot3_burger", "pose_source": "mocap"}
 POINT = {"model": "point", "max_speed": 0.2, "max_accel": 0.8, "min_distance": 0.248}
 
 
@@ -73,13 +74,13 @@ def test_a_command_into_the_wall_collides_only_without_the_guard():
 
 
 @pytest.mark.parametrize("restarted", [["a"], ["a", "b"]])
-@pytest.mark.parametrize(("keys", "gap"), [({"model": "turtlebot3_burger"}, 0.27), (AMCL, 0.42)])
+@pytest.mark.parametrize(("keys", "gap"), [(MOCAP, 0.27), (AMCL, 0.42)])
 def test_two_robots_that_restart_nose_to_nose_part_and_swap_sides(restarted, keys, gap):
     robots = [
         {"name": name, "start": [x * gap / 2, 0, cmath.phase(-x)], "waypoints": [[-x, 0]]}
         for name, x in (("a", -1), ("b", 1))
     ]
-    faults = [{"kind": "crash", "robots": restarted, "start": 0.1, "end": 1.2}]
+    faults = [{"kind": "crash", "robots": restarted, "start": 0.2, "end": 1.2}]
     document = keys | {"robots": robots, "faults": faults, "duration": 60}
     unguarded = parse_scenario(document, policy="off")
     summary = simulate(replace(unguarded, policy="certified"))

@@ -79,3 +79,10 @@ def test_a_point_mass_is_held_to_its_acceleration(proposal):
     limits = load_scenario("paper_waypoint").robots[0].limits
     command = Steering(limits, 0.05).command(proposal, AT_REST)
     assert command == approx((0.48 + 0.64j, 0, 0, False))
+
+
+def test_a_rover_that_has_begun_to_turn_round_keeps_to_that_side():
+    steering = Steering(BURGER.limits, 0.05)
+    turns = [steering.twist(-1 + 0j, Pose(0, 0j, 0j, yaw)).turn for yaw in (0.1, -0.1, -0.5, 2)]
+    assert min(turns) > 0
+    assert steering.twist(-1 + 0j, Pose(0, 0j, 0j, -0.1)).turn < 0
