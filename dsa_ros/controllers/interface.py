@@ -1,5 +1,6 @@
 """What a controller sees and what it may ask for. Plane vectors are complex numbers, `x + yj`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -57,6 +58,8 @@ Proposal = Acceleration | Velocity | Twist
 
 class Controller:
     """Base of advanced controllers. Under `certified`, nothing that one does can collide."""
+
+    plan: Sequence[complex] = ()  # the path that it follows, if any; replace it, never alter it
 
     def __init__(self, scenario: Scenario, robot: RobotSpec) -> None:
         self.scenario = scenario

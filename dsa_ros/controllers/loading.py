@@ -25,6 +25,10 @@ SHIPPED: dict[str, type[Controller]] = {
     "silent": hostile.Silent,
     "raising": hostile.Raising,
 }
+FOLLOWERS = {  # imported on demand, since SciPy is slow to load
+    "pursuit": "dsa_ros.controllers.followers.pursuit:Pursuit",
+    "dwb": "dsa_ros.controllers.followers.dwb:Dwb",
+}
 
 
 class Answer(NamedTuple):
@@ -37,7 +41,7 @@ def controller_class(name: str) -> type[Controller]:
     """A shipped controller, or `package.module:Class`."""
     if name in SHIPPED:
         return SHIPPED[name]
-    module, _, attribute = name.partition(":")
+    module, _, attribute = FOLLOWERS.get(name, name).partition(":")
     try:
         found = getattr(importlib.import_module(module), attribute)
     except Exception as error:  # importing runs the user's code, which may raise anything
@@ -51,9 +55,14 @@ def controller_class(name: str) -> type[Controller]:
 
 def require_controllers(robots: Iterable[RobotSpec]) -> None:
     """Name a class that cannot be loaded before anything is started or written."""
-    for name in {name for robot in robots for name in (robot.controller, robot.baseline)}:
-        if name != "avoid":
+    for robot in robots:
+        for name in {robot.controller, robot.baseline} - {"avoid"}:
             controller_class(name)
+            if name in FOLLOWERS and robot.limits.wheels is None:
+                raise InputError(
+                    f"controller {name!r} drives only rovers, and {robot.name} has no wheels; "
+                    "choose a model such as turtlebot3_burger"
+                )
 
 
 def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controller:

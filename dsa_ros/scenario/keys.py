@@ -16,7 +16,7 @@ MAX_CORNERS = 1_000  # of one polygon
 
 POLICIES: tuple[str, ...] = get_args(Policy)
 CONTROLLERS = (
-    *("waypoint", "reynolds", "external"),
+    *("waypoint", "reynolds", "pursuit", "dwb", "external"),
     *("ram", "random", "pincer", "full_speed", "nan", "late", "silent", "raising"),
 )
 TWISTS = ("twist", "twist_stamped")

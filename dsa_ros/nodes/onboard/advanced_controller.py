@@ -1,23 +1,33 @@
 """The `advanced_controller` node. Nothing trusts it, so it has a process to itself."""
 
 import cmath
-from typing import Any
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TYPE_CHECKING, Any, cast
 
 from dsa_msgs import msg
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import Path
 
 from dsa_ros.controllers.external import External
 from dsa_ros.controllers.interface import Proposal, Twist, Velocity
-from dsa_ros.controllers.loading import ask, make_controller
+from dsa_ros.controllers.loading import FOLLOWERS, ask, make_controller
 from dsa_ros.nodes import topics, wire
 from dsa_ros.nodes.loop import Loop
+from dsa_ros.nodes.planar import set_vector
 from dsa_ros.scenario.model import RobotSpec, Scenario
+
+if TYPE_CHECKING:
+    from dsa_ros.controllers.followers.follower import Follower
+
+PLAN = topics.Topic("plan", Path, topics.reliable(1))  # as Nav2's planner server offers it
 
 
 class AdvancedControllerNode:
     def __init__(self, loop: Loop, scenario: Scenario, robot: RobotSpec) -> None:
         self._loop, self._robot = loop, robot
         self._controller = controller = make_controller(robot.controller, scenario, robot)
-        node = loop.node("advanced_controller", robot.name)
+        self._node = node = loop.node("advanced_controller", robot.name)
         self._proposals = topics.PROPOSAL.publisher(node)
         loop.subscribe(node, topics.NEIGHBOURHOOD, self._on_view)
         if isinstance(controller, External):
@@ -26,6 +36,13 @@ class AdvancedControllerNode:
                 topics.cmd_vel_in(robot),
                 lambda command: controller.receive(self._proposal(command), loop.now()),
             )
+        else:  # an external controller publishes its own
+            self._plans = PLAN.publisher(node)
+        if robot.controller in FOLLOWERS:
+            cast("Follower", controller).background = ThreadPoolExecutor(1)
+        self._plan: Sequence[complex] = ()
+        self._poses: list[PoseStamped] = []  # reused: making a long path's takes a whole period
+        self._goals_given_up = 0
 
     def _on_view(self, message: msg.Neighbourhood) -> None:
         answer = wire.write_answer(ask(self._controller, wire.read_view(message)))
@@ -33,6 +50,25 @@ class AdvancedControllerNode:
             self._loop.at(self._loop.now() + delay, lambda: self._proposals.publish(answer))
         else:
             self._proposals.publish(answer)
+        if (plan := self._controller.plan) is not self._plan:
+            self._plan = plan
+            # A user's controller may have an attribute of this name for something else.
+            if isinstance(plan, Sequence) and all(isinstance(point, complex) for point in plan):
+                self._publish_plan()
+        if (count := getattr(self._controller, "goals_given_up", 0)) > self._goals_given_up:
+            self._goals_given_up = count
+            self._node.get_logger().warning("gave up its goal for lack of progress; send another")
+
+    def _publish_plan(self) -> None:
+        path = Path()
+        path.header.frame_id = topics.SHARED_FRAME
+        path.header.stamp = self._loop.stamp()
+        self._poses += [PoseStamped() for _ in range(len(self._plan) - len(self._poses))]
+        for stamped, point in zip(self._poses, self._plan, strict=False):
+            stamped.header = path.header
+            set_vector(stamped.pose.position, point)
+        path.poses = self._poses[: len(self._plan)]
+        self._plans.publish(path)
 
     def _proposal(self, command: Any) -> Proposal:
         twist = getattr(command, "twist", command)

@@ -1,0 +1,70 @@
+"""The distance from any point to the nearest wall of a map, a fence or an obstacle."""
+
+import cmath
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from dsa_ros.scenario.model import Circle, FloorMap, Polygon
+from dsa_ros.scenario.plane import walls_of
+from dsa_ros.scenario.raster import blocked_cells, cropped
+
+Points = NDArray[np.complex128]
+Lengths = NDArray[np.float64]
+
+COARSEST = 0.06  # m between samples; the cells of a coarser map are divided
+MOST_SAMPLES = 4_000_000  # unless the map has more cells than that
+RANGE = 1.5  # m; a fence or an obstacle that is further away does not count
+
+
+def empty_floor(low: complex, high: complex) -> FloorMap:
+    """A map with no walls but its edges, between two corners."""
+    size = high - low
+    cell = max(0.05, (size.real + size.imag) / 2 / math.sqrt(MOST_SAMPLES))
+    width, height = math.ceil(size.real / cell), math.ceil(size.imag / cell)
+    return FloorMap("", cell, low, 0.0, width, height, bytes(width * height))
+
+
+class Clearance:
+    """Exact at the corners of the cells, and interpolated between them.
+
+    It is 0 on blocked cells and off the map. Of a polygon it knows only the edges.
+    """
+
+    def __init__(
+        self, floor: FloorMap, fence: Polygon | None, obstacles: Sequence[Circle | Polygon]
+    ) -> None:
+        floor = cropped(floor)
+        affordable = math.isqrt(MOST_SAMPLES // len(floor.blocked))
+        parts = max(1, min(math.ceil(floor.resolution / COARSEST), affordable))
+        free = np.pad(~blocked_cells(floor).repeat(parts, axis=0).repeat(parts, axis=1), 1)
+        open_corners = free[1:, 1:] & free[1:, :-1] & free[:-1, 1:] & free[:-1, :-1]
+        self.resolution = floor.resolution / parts
+        self._origin, self._step = floor.origin, cmath.rect(self.resolution, floor.yaw)
+        self.samples: Lengths = self.resolution * ndimage.distance_transform_edt(open_corners)
+        for shape in walls_of(fence, tuple(obstacles)):
+            for start, end in shape.edges:
+                self._add(start, end, shape.thickness)
+
+    def __call__(self, points: Points) -> Lengths:
+        at = (points - self._origin) / self._step
+        found: Lengths = ndimage.map_coordinates(self.samples, (at.imag, at.real), order=1)
+        return found
+
+    def position(self, row: np.ndarray, column: np.ndarray) -> Points:
+        return np.asarray(self._origin + self._step * (column + 1j * row))
+
+    def _add(self, start: complex, end: complex, thickness: float) -> None:
+        ends = (np.array([start, end]) - self._origin) / self._step
+        pad = (thickness + RANGE) / self.resolution + 1
+        window = tuple(
+            slice(*np.clip([along.min() - pad, along.max() + pad], 0, size).astype(int))
+            for along, size in zip((ends.imag, ends.real), self.samples.shape, strict=True)
+        )
+        offsets, span = self.position(*np.ogrid[window]) - start, end - start
+        nearest = span * np.clip((offsets / span).real, 0.0, 1.0) if span else 0j
+        distance = np.abs(offsets - nearest) - thickness
+        self.samples[window] = np.clip(distance, 0.0, self.samples[window])
