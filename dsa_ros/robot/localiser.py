@@ -44,7 +44,7 @@ class Localiser:
         self._brakes = BrakeTimer(robot.limits, scenario.period)
         self._recalled: Memory | None = None
         self._forgotten = False
-        self._now = self._moved_at = -math.inf
+        self._now = self._moved_at = self._commanded_at = -math.inf
         self._follow(wheels=robot.pose_source in ("odom", "amcl"))
 
     def odometry(self, reading: Reading, arrival: float) -> Pose | None:
@@ -71,7 +71,8 @@ class Localiser:
 
     def commanded(self, command: Command, now: float) -> None:
         """The command that each tick sends."""
-        self._envelope.add(command, now)
+        if self._envelope.add(command, now):
+            self._commanded_at = now
         self._brakes.commanded(command, now)
 
     def place(self, position: complex, yaw: float, now: float) -> str:
@@ -140,6 +141,7 @@ class Localiser:
             stamp=reading.stamp,
             place=source.frame.locate(*step.place),
             moving=self._moving,
+            commanded=self._now - self._commanded_at < robot.limits.hold + STANDING,
             drift=replace(source.drift),
             doubt=source.doubt.cause if source.doubt else "",
         )

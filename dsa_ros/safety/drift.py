@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(slots=True)
 class Drift:
-    """The path since then, relative to where it began."""
+    """The path since then, from where it began, along the axes of the shared frame."""
 
     travelled: float = 0.0  # m
     displacement: complex = 0j

@@ -1,5 +1,7 @@
 import json
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -87,13 +89,9 @@ def test_file_that_cannot_be_renewed_is_not_believed_later(path, monkeypatch):
     assert Session(path).read(0) == "pose forgotten"
 
 
-def test_file_of_format_1_opens(path):
+def test_stored_sample_still_opens(path):
     path.parent.mkdir()
-    path.write_text(
-        '{"format": 1, "start": [1, 1, 0], "odometry": [2, 0, 0], "place": [5, 6, 1], "stamp": 9, '
-        '"moving": false, "doubt": "", "travelled": 10, "path": [0, 0, 0, 0, 2, 2], '
-        '"offset": [0, 0]}'
-    )
+    shutil.copy(Path(__file__).parents[1] / "stored/format2/r.pose", path)
     session = Session(path)
     assert session.read(2) == ""
     assert (session.gate.last.position, session.gate.error) == approx((5 + 6j, 0.205))

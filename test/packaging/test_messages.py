@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import pytest
 
 from dsa_ros.errors import InputError
-from dsa_ros.interfaces import build_messages
+from dsa_ros.interfaces import build_messages, supply_tf_messages
 from dsa_ros.share import share_dir
 
 ROUND_TRIP = """
@@ -46,6 +46,17 @@ def test_messages_work_in_any_prefix_and_are_rebuilt_only_after_a_change(sources
     with pytest.raises(InputError, match=r"(?s)did not build.*Depth"):
         build_messages(sources, prefix, site_packages)
     assert subprocess.check_output(command, text=True) == "2.5\n"
+
+
+@pytest.mark.skipif(find_spec("tf2_msgs") is None, reason="needs ROS 2")
+def test_tf2_msgs_is_built_only_where_it_is_missing_or_half_installed(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    supply_tf_messages(share_dir() / "msg", tmp_path, tmp_path)
+    assert list(tmp_path.iterdir()) == []
+    (tmp_path / "tf2_msgs").mkdir()
+    (tmp_path / "tf2_msgs/sources.unfinished").touch()
+    with pytest.raises(InputError, match="needs cmake"):
+        supply_tf_messages(share_dir() / "msg", tmp_path, tmp_path)
 
 
 def test_missing_build_tools_are_named_with_their_install_command(sources, tmp_path, monkeypatch):

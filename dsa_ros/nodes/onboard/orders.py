@@ -10,7 +10,6 @@ from rclpy.node import Node
 from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop
 from dsa_ros.robot.decision import DecisionModule
-from dsa_ros.robot.localisation import Frame
 from dsa_ros.safety.geometry import Disc
 from dsa_ros.scenario.boundaries import boundaries
 from dsa_ros.scenario.model import RobotSpec, Scenario
@@ -36,8 +35,9 @@ class Orders:
     def _on_goal(self, message: PoseStamped) -> None:
         robot, frame = self._robot, message.header.frame_id.strip("/")
         goal = complex(message.pose.position.x, message.pose.position.y)
-        if frame in ("odom", f"{robot.name}/odom") and robot.pose_source == "odom":
-            frame, goal = "", Frame(robot.start, robot.yaw).point(goal)
+        odometry = self._module().localiser.odometry_frame
+        if frame in ("odom", f"{robot.name}/odom") and odometry is not None:
+            frame, goal = "", odometry.point(goal)
         if frame not in ("", "world", topics.SHARED_FRAME):
             self._log.error(f"goal ignored: give it in {topics.SHARED_FRAME!r}, not in {frame!r}")
         elif not (cmath.isfinite(goal) and max(abs(goal.real), abs(goal.imag)) < FARTHEST):

@@ -1,5 +1,7 @@
 """`pose_source: odom`. Nothing can correct odometry, so only an operator can end a doubt."""
 
+from dataclasses import replace
+
 from dsa_ros.robot.localisation import Frame, Reading
 from dsa_ros.robot.poses.findings import Doubt, Finding
 from dsa_ros.robot.poses.memory import NUDGE, Memory
@@ -33,7 +35,7 @@ class DeadReckoning(Source):
         # An IMU's yaw creeps from the moment that the driver starts, and the robot does not.
         creep = 0.0 if unchecked or not zero else reading.yaw
         self.frame = self._start.anchoring(0j, creep)
-        self.drift.advance(reading.position, distance)
+        self.drift.advance(self.frame.point(reading.position) - self._start.origin, distance)
         if forgotten:
             self.suspect(FORGOTTEN)
         elif (
@@ -45,11 +47,11 @@ class DeadReckoning(Source):
                 self.suspect(NOT_ZERO)
         elif memory.doubt:
             self.suspect(memory.doubt if memory.doubt in PROBLEMS else RESTARTED)
+        elif at_zero(reading) and memory.idle and self._near(*self._start.gap(memory.place)):
+            self.drift = replace(memory.drift)
+            self._restart(memory.place, here)
         elif memory.continues(reading, self._limits):
             self._resume(reading, memory)
-        elif zero and not memory.moving and self._near(*self._start.gap(memory.place)):
-            self._resume(Reading(0.0, *memory.odometry), memory)
-            self._restart(memory.place, here)
         elif zero or not unchecked:
             self.suspect(RESTARTED)
         else:
@@ -86,10 +88,8 @@ class DeadReckoning(Source):
 
     def _restart(self, seen: Frame, here: Frame) -> None:
         """It is where it was last seen, or has been set on its start. The bound covers both."""
-        distance, angle = self._start.gap(seen)
         self.frame = self._start.anchoring(*here)
-        self.drift.offset += distance
-        self.drift.heading_offset += angle
+        self._allow_for(*self._start.gap(seen))
 
     def _heal(self, reading: Reading, step: Step, trusted: Frame, frame: Frame) -> None:
         """If this jump has undone the last, the readings between them were outliers."""

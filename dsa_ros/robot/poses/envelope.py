@@ -46,13 +46,13 @@ class Envelope:
         self._skid = OVERSPEED + slip + limits.heading_error
         self._commands: deque[tuple[float, float, float]] = deque(maxlen=500)  # tick, speed, turn
 
-    def add(self, command: Command, now: float) -> None:
-        if command.stop:
-            return
-        if self._limits.wheels is None:
-            self._commands.append((now, self._limits.max_speed, 0.0))
-        elif command.speed or command.turn:
-            self._commands.append((now, command.speed, command.turn))
+    def add(self, command: Command, now: float) -> bool:
+        """Returns whether the command can move the robot."""
+        speed = command.speed if self._limits.wheels else self._limits.max_speed
+        if command.stop or not (speed or command.turn):
+            return False
+        self._commands.append((now, speed, command.turn))
+        return True
 
     def add_unknown(self, now: float) -> None:
         """An earlier session may have commanded anything."""

@@ -95,7 +95,7 @@ class Fixes(Source):
 
     def _accept(self, frame: Frame, then: Frame, step: Step) -> None:
         self.frame, self.drift, self.doubt, self._candidate = frame, Drift(), None, None
-        if since := step.pose.position - then.origin:
+        if since := frame.point(step.pose.position) - frame.point(then.origin):
             self.drift.advance(since, abs(since))
 
     def _allowed(self, step: Step) -> tuple[float, float]:

@@ -1,11 +1,11 @@
 """What a robot knew of its pose when its software last ran."""
 
-import math
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 from dsa_ros.robot.localisation import Frame, Reading
-from dsa_ros.robot.poses.odometer import YAW_NOISE, ZERO, ZERO_YAW
+from dsa_ros.robot.poses.odometer import YAW_NOISE, ZERO, ZERO_YAW, at_zero
 from dsa_ros.safety.claims import longest_claim
 from dsa_ros.safety.drift import Drift
 from dsa_ros.safety.limits import Limits
@@ -22,8 +22,13 @@ class Memory:
     stamp: float
     place: Frame  # where that reading put the robot
     moving: bool
+    commanded: bool  # to move, which it may have begun to do unseen
     drift: Drift
     doubt: str  # the cause, if it was stopped for one
+
+    @property
+    def idle(self) -> bool:
+        return not (self.moving or self.commanded)
 
     def write(self) -> dict[str, Any]:
         drift = self.drift
@@ -35,6 +40,7 @@ class Memory:
             },
             "stamp": self.stamp,
             "moving": self.moving,
+            "commanded": self.commanded,
             "doubt": self.doubt,
             "travelled": drift.travelled,
             "path": [*_pair(drift.displacement), *_pair(drift.low), *_pair(drift.high)],
@@ -53,14 +59,14 @@ class Memory:
                 raise ValueError("another format")
             end, low, high = map(complex, path[::2], path[1::2])
             drift = Drift(sizes[0], end, low, high, sizes[1], sizes[2])
-            moving, doubt = bool(stored["moving"]), str(stored["doubt"])
+            moving, commanded, doubt = stored["moving"], stored["commanded"], str(stored["doubt"])
         except (KeyError, TypeError, OverflowError) as error:
             raise ValueError(f"not a stored pose: {error}") from error
-        return cls(start, odometry, stamp, place, moving, drift, doubt)
+        return cls(start, odometry, stamp, place, bool(moving), bool(commanded), drift, doubt)
 
     def outdated_by(self, newer: "Memory") -> bool:
         """Whether `newer` has to be saved for `unseen_travel` and `continues` to hold."""
-        if (self.moving, self.doubt, self.start) != (newer.moving, newer.doubt, newer.start):
+        if _FLAGS(self) != _FLAGS(newer):
             return True
         if self.moving:  # sooner near zero, where a restart of the driver would not show
             stride = min(max(abs(self.odometry.origin), NUDGE), STRIDE)
@@ -70,9 +76,12 @@ class Memory:
         shifted = any(distance > NUDGE or angle > NUDGE_YAW for distance, angle in gaps)
         return shifted or newer.drift.travelled != self.drift.travelled
 
-    def unseen_travel(self, limits: Limits) -> float:
+    def unseen_travel(self, reading: Reading, limits: Limits) -> float:
         """How far it may have driven since: to the next save, during that, and to rest."""
-        return 2 * STRIDE + longest_claim(limits, limits.hold) if self.moving else 0.0
+        unchanged = max(self.odometry.gap(Frame(reading.position, reading.yaw))) < ZERO
+        if self.moving or (self.commanded and not unchanged):
+            return 2 * STRIDE + longest_claim(limits, limits.hold)
+        return 0.0
 
     def continues(self, reading: Reading, limits: Limits) -> bool:
         """Whether a reading can be from the same run of the driver, with no motion but our own."""
@@ -80,15 +89,14 @@ class Memory:
         was_at_zero = abs(self.odometry.origin) < 2 * ZERO
         if abs(reading.position) < ZERO and not was_at_zero:
             return False
-        if not self.moving:
-            return (
-                distance < NUDGE + limits.pose_noise + limits.tracking_error and angle < YAW_NOISE
-            )
-        if abs(reading.position) < ZERO and abs(math.remainder(reading.yaw, math.tau)) < ZERO_YAW:
+        if at_zero(reading) and (self.moving or angle > ZERO_YAW):
             return False
-        return distance < self.unseen_travel(limits)
+        if reach := self.unseen_travel(reading, limits):
+            return distance < reach
+        return distance < NUDGE + limits.pose_noise + limits.tracking_error and angle < YAW_NOISE
 
 
+_FLAGS = attrgetter("moving", "commanded", "doubt", "start")
 _FRAMES = ("start", "odometry", "place")
 
 

@@ -1,12 +1,13 @@
 """What all pose sources share: they say where the odometer's frame lies in the shared one."""
 
+import cmath
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
 from dsa_ros.robot.localisation import Frame, Reading
 from dsa_ros.robot.poses.findings import Doubt, Finding
 from dsa_ros.robot.poses.memory import Memory
-from dsa_ros.robot.poses.odometer import Odometer, Step
+from dsa_ros.robot.poses.odometer import Odometer, Step, at_zero
 from dsa_ros.safety.drift import Drift
 from dsa_ros.scenario.model import RobotSpec
 
@@ -48,16 +49,21 @@ class Source(ABC):
         return []
 
     def _travel(self, step: Step) -> None:
-        self.drift.advance(step.moved, step.length)
+        rotation = cmath.rect(1.0, self.frame.yaw) if self.frame else 1.0
+        self.drift.advance(step.moved * rotation, step.length)
         self.drift.offset += step.unseen
 
     def _resume(self, reading: Reading, memory: Memory) -> None:
         """The driver has run on since the memory was saved."""
         self.frame, self.drift = memory.place.anchoring(*memory.odometry), replace(memory.drift)
-        moved, unseen = (
-            reading.position - memory.odometry.origin,
-            memory.unseen_travel(self._limits),
-        )
+        moved = self.frame.point(reading.position) - memory.place.origin
+        unseen = memory.unseen_travel(reading, self._limits)
         self.drift.advance(moved, max(abs(moved), unseen))
         if unseen:
             self.drift.offset += self._odometer.wrap_error(self._limits.max_speed)
+        if at_zero(reading):  # or else it has restarted, too near its zero for that to show
+            self._allow_for(*memory.odometry.gap(Frame(reading.position, reading.yaw)))
+
+    def _allow_for(self, distance: float, angle: float) -> None:
+        self.drift.offset += distance
+        self.drift.heading_offset += angle

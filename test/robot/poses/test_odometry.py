@@ -8,6 +8,7 @@ import pytest
 from pytest import approx
 
 from dsa_ros.robot.localisation import Reading
+from dsa_ros.safety.command import Command
 
 DRIFTING = {"pose_error": 0.02, "pose_drift": 0.01, "heading_error": 0.03, "heading_drift": 0.004}
 
@@ -137,9 +138,28 @@ def test_doubt_about_a_restarted_driver_outlives_every_restart(standing, noticed
 def test_robot_last_seen_at_its_start_keeps_its_bound_and_needs_nobody(standing):
     rover = standing(**DRIFTING).run(5, 0.2).run(4.9, -0.2).run(1)
     before = rover.gate.error
-    rover.restart_driver()
+    rover.run(1).restart_driver()
     assert rover.restart().run(1).fault == ""
     assert rover.gate.error == approx(before + rover.wrong_by)
+
+
+@pytest.mark.parametrize(("speed", "turn"), [(0, 0), (0.1, -1.2), (0, 1.2), (0.2, 0)])
+def test_motion_that_began_unseen_just_before_a_crash_is_not_lost(standing, speed, turn):
+    rover = standing()
+    rover.localiser.commanded(Command(0j, 0.1, 1.0), rover.time)
+    memory, rover.silent = rover.localiser.memory(), True
+    rover.step(speed, turn)
+    rover.restart(memory).silent = False
+    assert (rover.run(1).run(5, 0.2).fault, rover.wrong_by) == ("", approx(0))
+    assert speed or turn or rover.gate.error == 0.005
+
+
+def test_way_back_shrinks_the_heading_s_share_also_after_a_restart(standing):
+    rover = standing(heading_error=0.05).run(1)
+    rover.yaw += 2
+    rover.place()
+    rover.run(10, 0.2).run(2).restart().run(1).run(10, -0.2)
+    assert rover.gate.error == approx(0.005)
 
 
 def test_edited_start_needs_nobody(standing):
