@@ -146,6 +146,15 @@ def maps_of(row: Row, data: Path | None, words: Sequence[str]) -> list[Path]:
     return [path for path in found if any(word in str(path.relative_to(data)) for word in words)]
 
 
+def has_room(name: str, path: Path) -> bool:
+    try:
+        Job(name, 0, path).scenario()
+    except InputError as error:
+        print(f"  {name} leaves out {path.name}: {error}")
+        return False
+    return True
+
+
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -177,6 +186,7 @@ def main() -> None:
         if not name.startswith(tuple(options.rows)):
             continue
         maps = maps_of(row, options.data, options.maps) if row.maps else [None]
+        maps = [path for path in maps if path is None or has_room(name, path)]
         if not maps:
             print(f"{name} was not run: it needs --data, with {' or '.join(row.maps)} in it")
             continue

@@ -17,6 +17,9 @@ MOVES = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (1, -2), (2, 1), (2, -1))  # a
 # What a metre costs, on top of 1.
 AT_THE_MARGIN = 4.0  # about NavFn's ratio of its dearest cell to a free one
 IN_THE_MARGIN = 1000.0  # finite, so that a robot can start or end there
+IN_A_SQUEEZE = 100.0  # with less than `STEERING_ROOM` to spare
+
+STEERING_ROOM = 0.04  # m beyond the margin, which a guarded robot needs to pass a gap
 INFLATION = 0.4  # m beyond the margin, from where on a wall costs nothing
 
 
@@ -43,7 +46,8 @@ class Costmap:
         self._index = cKDTree(np.column_stack([self.points.real, self.points.imag]))
 
         prices = 1 + AT_THE_MARGIN * inflation(self.room, limits)
-        prices += IN_THE_MARGIN * (self.room < margin(limits))
+        spare = self.room - margin(limits)
+        prices += IN_THE_MARGIN * (spare < 0) + IN_A_SQUEEZE * (spare < STEERING_ROOM)
         nodes = np.full(np.add(samples.shape, 4), -1, np.int32)  # with a border that no move leaves
         nodes[rows + 2, columns + 2] = np.arange(len(rows))
         moves = np.concatenate([MOVES, np.negative(MOVES)])
