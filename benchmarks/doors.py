@@ -62,7 +62,7 @@ def door(kind: str, seed: int) -> Scenario:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=100)
-    parser.add_argument("--first", type=int, default=1000, help="lower seeds were used for tuning")
+    parser.add_argument("--first", type=int, default=2000, help="lower seeds were used for tuning")
     options = parser.parse_args()
     seeds = range(options.first, options.first + options.seeds)
     for kind in KINDS:

@@ -47,6 +47,7 @@ class Lookout:
         """It is better to turn off for a door at once than to drive up to the wall first."""
         if not intent:
             return None
+        self._spacing.allow_for(view.pose_error)
         here, goal = view.pose.position, view.goal
         if goal is None:
             return self._wall(here, here + intent * min(self._look_ahead, WALL_LOOK_AHEAD))

@@ -41,10 +41,10 @@ class DistanceField:
         return np.asarray(self._origin + self._step * (column + 1j * row))
 
     def along(self, starts: Points | complex, ends: Points) -> tuple[Points, Lengths]:
-        """(ways, samples): points spread evenly over each straight way, and their distances."""
+        """(ways, samples): points from the start to the end of each way, and their distances."""
         ways = ends - starts
         count = math.ceil(np.abs(ways).max(initial=0.0) / COARSEST) + 1
-        points = ends[:, None] - ways[:, None] * (np.arange(count)[::-1] / count)
+        points = ends[:, None] - ways[:, None] * (np.arange(count, -1, -1) / count)
         return points, self(points)
 
     def _add(self, wall: Wall) -> None:

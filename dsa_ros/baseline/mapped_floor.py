@@ -47,7 +47,7 @@ class MappedFloor:
 
     def obstruction(self, start: complex, end: complex) -> str:
         points, distances = self._field.along(start, np.array([end]))
-        inside = points[distances < self._margin(start)]
+        inside = points[distances < self._margin(distances)]
         if not len(inside):
             return ""
         place = complex(inside[0])
@@ -55,7 +55,8 @@ class MappedFloor:
         return min(walls, key=lambda wall: wall.distance(place)).name if walls else "map"
 
     def clear(self, start: complex, ends: Points) -> NDArray[np.bool_]:
-        return np.asarray(self._field.along(start, ends)[1].min(axis=1) >= self._margin(start))
+        distances = self._field.along(start, ends)[1]
+        return np.asarray(distances.min(axis=1) >= self._margin(distances))
 
     def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
         question = (goal, traffic, round(self._spacing.least / LEEWAY))
@@ -97,16 +98,17 @@ class MappedFloor:
         points, distances = self._field.along(start, ends)
         prices = self._price(distances)
         _add_tolls(prices, points, (ends - start)[:, None], traffic)
-        through = distances.min(axis=1) < min(self._spacing.radius, self._margin(start))
-        return np.where(through, np.inf, np.abs(ends - start) * prices.mean(axis=1))
+        through = distances.min(axis=1) < min(self._spacing.radius, self._margin(distances))
+        return np.where(through, np.inf, np.abs(ends - start) * prices[:, 1:].mean(axis=1))
 
     def _price(self, distances: Lengths) -> Lengths:
         spare = (distances - self._spacing.least) / (ROOM * self._spacing.radius)
         nearness = np.maximum(1 - spare, 0.0)
         return np.asarray(1 + AT_THE_MARGIN * nearness**2 + IMPASSABLE * (spare < 0))
 
-    def _margin(self, start: complex) -> float:
-        return min(self._spacing.least, float(self._field(np.array([start]))[0])) - LEEWAY
+    def _margin(self, distances: Lengths) -> float:
+        """What ways from one start have to keep: no more than the start itself has."""
+        return float(distances[:1, 0].min(initial=self._spacing.least)) - LEEWAY
 
 
 def _add_tolls(prices: Lengths, points: Points, steps: Points, traffic: Traffic) -> None:

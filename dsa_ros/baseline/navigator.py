@@ -2,14 +2,17 @@
 
 import math
 from itertools import pairwise
+from operator import methodcaller
 
 from dsa_ros.baseline.floor import Floor, Traffic, length
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import Wall, clip, segment_distance
+from dsa_ros.controllers.waypoint import towards
+from dsa_ros.safety.geometry import Wall, clip, nearest_on_segment, segment_distance
 
 REPLAN = 1.0  # s
 MEMORY = 3.0  # sensing radii, beyond which it forgets a parked robot that is alive
+NUDGES = 3  # enough for a corner
 
 
 class Navigator:
@@ -18,18 +21,20 @@ class Navigator:
         # Remembered, so that the route holds beyond sight.
         self._dead: dict[str, Wall] = {}
         self._standing: dict[str, Wall] = {}
+        self._goal: complex | None = None
         self._planned = -math.inf
-        self.route: list[complex] = []  # the corners still ahead, ending with the goal
+        self.route: list[complex] = []  # the corners still ahead, ending at or near the goal
         self.cut_off = False  # every way to the goal leads through a dead robot in sight
 
     def steer(self, view: View, goal: complex, rank: int) -> complex:
         """The point to head for."""
         here = view.pose.position
-        if not self.route or self.route[-1] != goal or view.time - self._planned >= REPLAN:
+        if goal != self._goal or view.time - self._planned >= REPLAN:
             self._remember(view)
             parked = tuple(self._dead.values()), tuple(self._standing.values())
             traffic = Traffic(*parked, self._lanes(view, rank))
-            self.route, self._planned = self._floor.route(here, goal, traffic), view.time
+            self.route = self._floor.route(here, self._within_reach(goal), traffic)
+            self._goal, self._planned = goal, view.time
             in_sight = (self._dead[other.name] for other in view.neighbours if other.dead)
             self.cut_off = any(self._leads_into(here, disc) for disc in in_sight)
         while len(self.route) > 1 and abs(self.route[0] - here) < self._spacing.radius / 2:
@@ -45,6 +50,17 @@ class Navigator:
                 return here + clip(corner - here, distance)
             here, distance = corner, distance - abs(corner - here)
         return here
+
+    def _within_reach(self, goal: complex) -> complex:
+        """The goal, moved out of the walls' margins. A route into one would scrape along it."""
+        for _ in range(NUDGES):
+            walls = self._floor.walls.near(goal, self._spacing.least)
+            if not walls:
+                break
+            wall = min(walls, key=methodcaller("distance", goal))
+            away = goal - nearest_on_segment(wall.a, wall.b, goal)
+            goal += towards(away, self._spacing.wall - wall.distance(goal))
+        return goal
 
     def _remember(self, view: View) -> None:
         """A robot that would be in sight, and is not, has gone."""
