@@ -1,5 +1,6 @@
 """Following a route round whatever does not move, and planning it again now and then."""
 
+import cmath
 import math
 from itertools import pairwise
 from operator import methodcaller
@@ -12,6 +13,7 @@ from dsa_ros.safety.geometry import Wall, clip, nearest_on_segment, segment_dist
 
 REPLAN = 1.0  # s
 MEMORY = 3.0  # sensing radii, beyond which it forgets a parked robot that is alive
+ON_COURSE = 0.05  # rad
 NUDGES = 3  # enough for a corner
 
 
@@ -29,7 +31,7 @@ class Navigator:
     def steer(self, view: View, goal: complex, rank: int) -> complex:
         """The point to head for."""
         here = view.pose.position
-        if goal != self._goal or view.time - self._planned >= REPLAN:
+        if goal != self._goal or (view.time - self._planned >= REPLAN and not self._cruising(view)):
             self._remember(view)
             parked = tuple(self._dead.values()), tuple(self._standing.values())
             traffic = Traffic(*parked, self._lanes(view, rank))
@@ -50,6 +52,13 @@ class Navigator:
                 return here + clip(corner - here, distance)
             here, distance = corner, distance - abs(corner - here)
         return here
+
+    def _cruising(self, view: View) -> bool:
+        """Alone, and heading straight for a corner that is still some way off."""
+        way, velocity = self.route[0] - view.pose.position, view.pose.velocity
+        if view.neighbours or not 0 < 2 * REPLAN * abs(velocity) < abs(way):
+            return False
+        return abs(cmath.phase(way / velocity)) < ON_COURSE
 
     def _within_reach(self, goal: complex) -> complex:
         """The goal, moved out of the walls' margins. A route into one would scrape along it."""

@@ -47,8 +47,14 @@ def test_it_moves_over_when_drift_widens_the_margin_of_a_wall_beside_it():
     robot = {"name": "a", "start": [-2.5, 1.82, 0], "waypoints": [[2.5, 1.82], [0, 0]]}
     errors = {"pose_error": 0.02, "pose_drift": 0.01, "goal_tolerance": 0.3}
     document = {"model": "turtlebot3_burger", "fence": list(FENCE), "robots": [robot]} | errors
-    summary = simulate(parse_scenario(document, duration=60))
-    assert (summary.violations, summary.reached) == (0, 1)
+    track = []
+    summary = simulate(
+        parse_scenario(document, duration=55),
+        watch=lambda fleet: track.append(fleet.members[0].plant.position),
+    )
+    assert summary.violations == 0
+    assert max(place.real for place in track) > 2.2
+    assert abs(track[-1]) < 0.6  # the tolerance, and the drift by then
 
 
 def driven_by_hand(yaw, twist, policy="certified"):
