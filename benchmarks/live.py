@@ -63,6 +63,18 @@ class Live:
         if not self.spin(300, self.driving):
             raise SystemExit("the fleet never drove")
 
+    def kill_for_good(self, robot: str) -> None:
+        """As a flat battery does, but for the watchdog, which stands in for the motors' dying."""
+        for process in list(self.plan.processes):
+            if process.name.startswith(f"{robot}.") and process.name != f"{robot}.watchdog":
+                self.plan.processes.remove(process)
+                self.supervisor.children[process.name].kill()
+
+    def add(self, processes: list[Process]) -> None:
+        self.plan.processes += processes
+        for process in processes:
+            self.supervisor.spawn(process)
+
     def summary(self) -> Summary:
         """Ends the run."""
         self.supervisor.stop()

@@ -1,6 +1,7 @@
 """Robots on real DDS, each in a network namespace of its own, with clocks that are days apart.
 
 python -m benchmarks.network faults [--all]   loss, a partition, and processes killed or frozen
+python -m benchmarks.network shift            one dies, one is cut off, and a sixth joins
 python -m benchmarks.network head-on          a mixed fleet, driven at each other by cmd_vel_in
 python -m benchmarks.network traffic --robots 4   bytes between robots
 """
@@ -8,18 +9,25 @@ python -m benchmarks.network traffic --robots 4   bytes between robots
 import argparse
 import cmath
 import contextlib
+import math
+import random
 import signal
 import sys
+import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from benchmarks.leases import errands
 from benchmarks.live import Live, live, ring
 from benchmarks.namespaces import DAY, Network, isolate
+from dsa_ros.bringup.plan import Process
 from dsa_ros.nodes import topics
+from dsa_ros.nodes.onboard.reporter import explain
 from dsa_ros.nodes.planar import read_pose
 from dsa_ros.record import describe
-from dsa_ros.scenario import RobotSpec
+from dsa_ros.scenario import RobotSpec, parse_scenario, write_resolved
 
 BURGERS = {"model": "turtlebot3_burger", "duration": 600}
 PROCESSES = ("decision_module", "watchdog", "advanced_controller")
@@ -64,6 +72,50 @@ def recover(run: Live, fault: str) -> bool:
     return recovered
 
 
+def shift(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
+    """Five cross a circle. The sixth is in nobody's file but its own, and is started later."""
+    *founders, joiner = robots = ring(6, 1.6, legs=args.legs)
+    joiner["start"][:2] = [1.4 * metres for metres in joiner["start"][:2]]
+    names = [robot["name"] for robot in robots]
+    dead, cut_off = random.Random(args.seed).sample(names[:5], 2)
+    old_file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "scenario.json")
+    write_resolved(parse_scenario({**BURGERS, "robots": founders}, policy=args.policy), old_file)
+    network, later = Network(names, stack, args.profile), []
+
+    def place(process: Process) -> Process | None:
+        host = process.name.partition(".")[0]
+        if host in names[:5]:
+            process = replace(process, command=[*process.command, f"--scenario={old_file}"])
+        if host != joiner["name"]:
+            return network.place(process)
+        later.append(network.place(process))
+        return None
+
+    joins = {"faults": [{"kind": "join", "robots": [joiner["name"]], "start": 0}]}
+    scenario = {**BURGERS, **joins, "robots": robots}
+    run = stack.enter_context(live(scenario, place, args.out, policy=args.policy))
+    network.lose(LOSS)
+    run.spin(300, lambda: sum(status.mode != "STOP" for status in run.statuses.values()) == 5)
+    run.spin(4)  # they are closing on the middle
+    run.kill_for_good(dead)
+    with network.partition(cut_off):
+        run.spin(10)
+        print(f"{dead} is dead. {cut_off} is cut off: {explain(run.statuses[cut_off])}")
+        run.add(later)
+        run.spin(10)
+    living = [name for name in names if name != dead]
+
+    def finished() -> list[str]:
+        return [n for n in living if n in run.statuses and run.statuses[n].visited == args.legs]
+
+    run.spin(60 * args.legs + 60, lambda: finished() == living)
+    print(f"Finished: {', '.join(finished())}")
+    print(f"{living[0]} says: {run.statuses[living[0]].detail}")
+    summary = run.summary()
+    print(describe(summary, run.plan.scenario))
+    return summary.reached >= len(living) and not summary.violations
+
+
 def head_on(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
     models = ("turtlebot3_burger", "turtlebot3_waffle_pi", "turtlebot4")
     robots = [robot | {"model": m} for robot, m in zip(ring(3, 0.9), models, strict=True)]
@@ -100,6 +152,11 @@ def steer_blindly(run: Live, robot: RobotSpec) -> None:
 
 def traffic(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
     robots, seconds = ring(args.robots, 0.2 * args.robots + 1, legs=4), 20
+    if args.spread:
+        scale = math.sqrt(args.robots / 30)
+        robots = errands(args.robots, 30 * scale, 50 * scale, args.seed)["robots"]
+        for robot in robots:
+            robot["waypoints"] = [[stop.real, stop.imag] for stop in robot["waypoints"]]
     network = Network([robot["name"] for robot in robots], stack, args.profile)
     scenario = {**BURGERS, "period": args.period, "robots": robots}
     run = stack.enter_context(live(scenario, network.place, args.out))
@@ -122,12 +179,15 @@ def traffic(args: argparse.Namespace, stack: contextlib.ExitStack) -> bool:
 
 
 def main() -> int:
-    trials = {"faults": faults, "head-on": head_on, "traffic": traffic}
+    trials = {"faults": faults, "shift": shift, "head-on": head_on, "traffic": traffic}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trial", choices=trials)
     parser.add_argument("--all", action="store_true", help="hit every process of every robot")
     parser.add_argument("--policy", default="certified")
     parser.add_argument("--robots", type=int, default=4)
+    parser.add_argument("--legs", type=int, default=3, help="crossings of the circle, in shift")
+    parser.add_argument("--seed", type=int, default=0, help="picks who is struck, in shift")
+    parser.add_argument("--spread", action="store_true", help="traffic: over a warehouse floor")
     parser.add_argument("--period", type=float, default=0.05)
     parser.add_argument("--profile", type=Path, help="for Fast DDS, such as config/dds/wifi.xml")
     parser.add_argument("--out", type=Path, help="keep the run in this folder")

@@ -39,7 +39,7 @@ class Supervisor:
 
     def start(self) -> None:
         for process in self._plan.processes:
-            self._spawn(process)
+            self.spawn(process)
 
     def poll(self) -> int | None:
         """Respawn what has died. Returns the exit status of a process that ends the run."""
@@ -64,7 +64,7 @@ class Supervisor:
                 self._respawn_at[name] = time.monotonic() + RESPAWN_DELAY
             if time.monotonic() >= self._respawn_at[name]:
                 del self._respawn_at[name]
-                self._spawn(process)
+                self.spawn(process)
         return None
 
     def stop(self) -> None:
@@ -79,7 +79,7 @@ class Supervisor:
                 child.kill()
                 child.wait()
 
-    def _spawn(self, process: Process) -> None:
+    def spawn(self, process: Process) -> None:
         with process.log.open("ab") if process.log else contextlib.nullcontext() as log:
             self.children[process.name] = subprocess.Popen(
                 process.command,

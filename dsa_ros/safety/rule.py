@@ -66,7 +66,11 @@ def judge_robots(
     A reach will do only within the leases of ours that its robot may be relying on.
     """
     verdict = PASSED
+    middle, extent = claim.bounds()
     for lease, reach, acknowledged in grounds:
+        gap = abs(lease.center - middle) - extent - lease.radius - lease.body - radius
+        if gap >= max(verdict.margin, SLACK):
+            continue
         discs, gap = [lease], _gap(claim, radius, lease)
         if not gap >= SLACK and reach is not None and own.hold(claim, acknowledged, now):
             discs, gap = [reach, lease], max(gap, _gap(claim, radius, reach))

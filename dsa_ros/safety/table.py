@@ -57,7 +57,8 @@ class LeaseTable:
                 self.charter, self.votes, self.beacons = beacon.charter, list(beacon.votes), {}
             self.established = True
         if beacon.charter == self.charter and len(beacon.votes) == len(self.votes):
-            self.votes = list(map(max, self.votes, beacon.votes))
+            if list(beacon.votes) != self.votes:
+                self.votes = list(map(max, self.votes, beacon.votes))
             last = self.beacons.get(beacon.name)
             if last is None or last.session != beacon.session or last.serial < beacon.serial:
                 self.beacons[beacon.name] = beacon
