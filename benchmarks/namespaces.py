@@ -19,6 +19,8 @@ from dsa_ros.bringup.plan import Process
 
 DAY = 86400
 FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
+# Without the second, a Python thread that waits for the interpreter spins.
+REAL_MONOTONIC = ("FAKETIME_DONT_FAKE_MONOTONIC=1", "FAKETIME_FORCE_MONOTONIC_FIX=0")
 
 
 def isolate() -> None:
@@ -68,7 +70,7 @@ class Network:
             if FAKETIME:
                 # Only ahead: behind, the waits that libfaketime does not wrap would spin.
                 ahead = f"FAKETIME=+{3 * (self._numbers[host] - 1)}d"
-                settings = [f"LD_PRELOAD={FAKETIME}", ahead, "FAKETIME_DONT_FAKE_MONOTONIC=1"]
+                settings = [f"LD_PRELOAD={FAKETIME}", ahead, *REAL_MONOTONIC]
                 command = ["env", *settings, *command]
             command = [*self._entrances[host], *command]
         return replace(

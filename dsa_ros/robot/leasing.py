@@ -12,7 +12,7 @@ from dsa_ros.scenario.model import Scenario
 
 INTERVAL = 0.35  # s between beacons: a seventh of the frames that a state on every tick takes
 URGENT = 3  # ticks on which it sends a beacon that asks for an answer at once, when a robot starts or wakes
-SPAN_MEMORY = 0.99  # per lease
+SPAN_MEMORY = 0.98  # per lease
 SPAN_GROWTH = 1.5  # at most, per lease, so that one outage does not swell leases for long
 RECENT = 6  # beacons within which a robot must have answered, to be handed a vote
 GONE = 10.0  # s of silence, after which a robot is sent no more states
@@ -58,10 +58,11 @@ class Leasing:
     def _time_the_grants(self, now: float) -> None:
         last, self._granted = self._granted, self._guard.leases.granted
         if self._granted is not None and self._granted is not last:
-            slack = 2 * self._period
-            least = max(now - self._granted.time + self._interval + slack, self._least_span)
-            lasted = now - last.time + slack if last and last.lease.duty is Duty.ACTIVE else 0.0
-            self._span = max(SPAN_MEMORY * self._span, least, min(lasted, SPAN_GROWTH * self._span))
+            needed = now - self._granted.time + self._interval
+            if last is not None and last.lease.duty is Duty.ACTIVE:
+                needed = max(needed, now - last.time)
+            needed = min(needed + 2 * self._period, SPAN_GROWTH * self._span)
+            self._span = max(needed, SPAN_MEMORY * self._span, self._least_span)
 
     def _outgrown(self) -> bool:
         """The pose has stepped, or the robot has been moved."""

@@ -42,3 +42,8 @@ def test_mixed_fleet_with_clocks_days_apart_passes_head_on():
 def test_without_the_guard_that_fleet_collides():
     status, output = trial("head-on", "--policy", "off")
     assert (status, "UNSAFE" in output) == (1, True), output
+
+
+def test_the_living_finish_when_one_dies_one_is_cut_off_and_a_sixth_joins():
+    status, output = trial("shift", "--legs", "1")
+    assert (status, "no majority" in output) == (0, True), output

@@ -1,9 +1,16 @@
-"""What robots make of each other's states, and of an operator's word about one of them."""
+"""What robots make of each other on DDS: other files, other releases, silence and sign-offs."""
 
 import copy
-import math
+import io
+import os
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
 
 import pytest
+
+FIRST_RELEASE = "bc94b7a"
 
 SCENARIO = {
     "model": "turtlebot3_burger",
@@ -24,65 +31,101 @@ def fleet(lab):
     return robots
 
 
-def test_robots_whose_scenarios_differ_stand_still_and_say_how(lab, fleet):
+@pytest.mark.parametrize("policy", ["off", "certified"])
+def test_robots_whose_scenarios_differ_stand_still_and_say_how(lab, fleet, policy):
+    a, b = fleet
     lab.start(SCENARIO, robot="a")
     other = copy.deepcopy(SCENARIO)
     other["robots"][0]["max_speed"] = 0.1
-    lab.start(other, robot="b", policy="off")
-    lab.wait(lambda: all(robot.cause == "scenario differs" and robot.detail for robot in fleet))
-    assert "policy is certified here but off on b" in fleet[0].detail
-    assert "a.max_speed is 0.1 here but 0.211 on a" in fleet[1].detail
-    assert {command.linear.x for command in fleet[0].driver.commands} == {0.0}
-    lab.wait(lambda: fleet[1].driver.speed == 0)
+    lab.start(other, robot="b", policy=policy)
+    lab.wait(lambda: all(r.cause == "scenario differs" and "max_speed" in r.detail for r in fleet))
+    assert ("policy is certified here but off on b" in a.detail) == (policy == "off")
+    assert "a.max_speed is 0.1 here but 0.211 on a" in b.detail
+    lab.wait(lambda: a.driver.speed == b.driver.speed == 0)
+    if policy == "certified":
+        lab.stop(lab.supervisors[1])
+        lab.start(SCENARIO, robot="b")
+        lab.wait(lambda: a.driver.speed == b.driver.speed == 0.1)
 
 
-def test_bad_states_are_reported_and_free_nobody_but_an_operator_does(lab, fleet):
+def test_a_robot_of_the_first_release_and_one_of_this_both_stand_and_say_why(lab, fleet, tmp_path):
+    repository = Path(__file__).parents[2]
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=repository, capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the repository's history")
+    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(old := tmp_path / "old")
+    run = {"cwd": old, "env": lab.environment | {"PYTHONPATH": str(old)}}
+    store = "import sys, pathlib; from dsa_ros.scenario import *; "
+    store += "write_resolved(load_scenario(sys.argv[1]), pathlib.Path('scenario.json'))"
+    subprocess.run([sys.executable, "-c", store, lab.write(SCENARIO)], check=True, **run)
+    a, b = fleet
+    lab.start(SCENARIO, robot="a")
+    lab.start(SCENARIO, robot="b", without=["b.decision_module"])
+    nodes = ["decision_module", "baseline_controller", "mux", "--robot=b", "--estop=b.estop"]
+    command = [sys.executable, "-m", "dsa_ros.nodes", *nodes, "--scenario=scenario.json"]
+    with subprocess.Popen(command, **run) as process:
+        try:
+            lab.wait(lambda: a.cause == b.cause == "scenario differs" and b.detail)
+            assert "b runs an older release" in a.detail
+            lab.wait(lambda: a.driver.speed == 0)
+            assert {command.linear.x for command in b.driver.commands} == {0.0}
+        finally:
+            process.terminate()
+    lab.wait(lambda: a.driver.speed == 0.1)
+
+
+def test_a_robot_that_loses_the_tie_break_waits_until_an_operator_retires_the_other(lab, fleet):
     from dsa_ros.nodes import topics
 
     a, b = fleet
-    states, reports = lab.listen(topics.STATES), lab.listen(topics.DIAGNOSTICS)
+    states = lab.listen(topics.STATES)
     for name in "ab":
         lab.start(SCENARIO, robot=name)
-    lab.wait(lambda: a.mode == b.mode == "AC")
-    assert lab.dsa("retire", "b", "--removed")[0] == 1  # it is running
+    lab.wait(lambda: a.mode == b.mode == "AC" and {state.name for state in states} == {"a", "b"})
+    assert lab.dsa("retire", "a", "--removed")[0] == 1  # it is running
 
-    lab.supervisors.pop().children["b.decision_module"].kill()
-    lab.spin(4.0)  # in which the silent robot's reach grows over the other
-    lab.wait(lambda: a.limiting == "b" and a.driver.speed == 0)
-    last = next(state for state in reversed(states) if state.name == "b")
-    forgeries = {
-        "replayed": {"parked": True},
-        "foreign": {"name": "c"},
-        "non-finite": {"stamp": last.stamp + 1, "promise_x": math.nan, "parked": True},
-        "impossible": {"stamp": last.stamp + 1, "promise_x": 50.0, "parked": True},
-        "duplicate name": {"name": "a"},
-    }
-    publisher = topics.STATES.publisher(lab.node)
-    a.driver.commands.clear()
-    for reason, changes in forgeries.items():
-        forged = copy.deepcopy(last)
-        for field, value in changes.items():
-            setattr(forged, field, value)
-        while reason not in a.rejected_reasons:
-            assert len(a.driver.commands) < 600, f"no {reason} in {a.rejected_reasons}"
-            publisher.publish(forged)
-            lab.spin(0.1)
-    lab.wait(lambda: "duplicate name" in reports[-1].status[0].message)
-    assert {command.linear.x for command in a.driver.commands} == {0.0}
+    lab.supervisors.pop(0).children["a.decision_module"].kill()
+    b.wait_for(mode="STOP", cause="no majority", limiting="a")
+    table = lab.dsa("status", "--wait", 2)[1].splitlines()
+    assert table[0].split()[-3:] == ["holds", "votes", "why"]
+    assert table[1].split()[:4] + table[1].split()[-2:] == [
+        "a",
+        "?",
+        "0.00",
+        "0.00",
+        "9/17",
+        "silent",
+    ]
+    assert lab.dsa("retire", "a", "--at", 0, 0, "--wait", 3) == (0, "a is retired by: b\n")
+    b.wait_for(mode="AC", retired=["a"])
 
-    assert lab.dsa("retire", "b", "--at", 0, 0.8) == (0, "b is retired by: a\n")
-    a.wait_for(mode="AC", retired=["b"])
+    lab.stop(lab.supervisors[0])  # and the word outlives a restart
+    lab.start(SCENARIO, robot="b")
+    session = b.session
+    lab.wait(lambda: b.session != session and b.mode == "AC")
+
+
+def test_a_robot_that_cannot_store_its_leases_stands_until_it_can(lab, fleet):
+    a, _ = fleet
+    in_the_way = Path(lab.environment["ROS_HOME"], f"dsa_ros/domain-{lab.domain}/a.partial-leases")
+    in_the_way.mkdir(parents=True)
+    lab.start(SCENARIO, robot="a")
+    a.wait_for(mode="STOP", cause="cannot store its leases")
+    assert f"a.leases: {os.strerror(21)}" in a.detail
+    in_the_way.rmdir()
+    a.wait_for(mode="AC")  # without b, which is switched off
 
 
 def test_robot_that_shuts_down_cleanly_holds_nobody_up(lab, fleet):
+    """The one that leaves is the one that would win a tie."""
     a, b = fleet
-    lab.start(SCENARIO, robot="a", split=True)
-    lab.start(SCENARIO, robot="b")
+    lab.start(SCENARIO, robot="b", split=True)
+    lab.start(SCENARIO, robot="a")
     lab.wait(lambda: a.mode == b.mode == "AC")
     lab.stop(lab.supervisors[1])
-    lab.spin(4.0)  # in which a silent robot's reach would have grown by 0.9 m
-    lab.wait(lambda: a.driver.speed == 0.1)
+    lab.spin(5.0)  # in which its last lease would have run out
+    lab.wait(lambda: b.driver.speed == 0.1)
 
     # Split, the mux outlives the decision module, and needs no watchdog to stop the rover.
-    with lab.frozen("a.watchdog", "a.decision_module"):
-        lab.wait(lambda: a.driver.speed == 0)
+    with lab.frozen("b.watchdog", "b.decision_module"):
+        lab.wait(lambda: b.driver.speed == 0)

@@ -1,0 +1,64 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from dsa_ros.nodes.onboard.beacon_store import BeaconStore
+from dsa_ros.robot.world import make_roster
+from dsa_ros.safety.geometry import Disc
+from dsa_ros.safety.lease import Duty
+from dsa_ros.scenario import load_scenario
+
+SCENARIO = load_scenario("waypoint")
+
+
+def beacon():
+    roster = make_roster(SCENARIO, "r0", 1)
+    roster.table.hand_over("r1")
+    assert roster.retire("r2", Disc(1 + 2j, 0.1), 9.0)
+    return roster.table.beacon(0, urgent=False)
+
+
+def stored(path, file=7):
+    store = BeaconStore(path, file, print)
+    store.close()
+    store.load()
+    return store.last
+
+
+def test_a_beacon_is_on_disk_before_it_is_sent_and_belongs_to_one_fleet_file(tmp_path):
+    path, found, sent = tmp_path / "new/r0.leases", [], beacon()
+    store = BeaconStore(path, 7, lambda _: found.append(stored(path)))
+    store.put(sent)
+    store.close()
+    (memory,) = found
+    assert (memory.leases, memory.charter, memory.votes) == (
+        sent.leases,
+        sent.charter,
+        [*sent.votes],
+    )
+    assert (stored(path, file=8), stored(tmp_path / "none")) == (None, None)
+
+
+def test_a_beacon_that_cannot_be_stored_is_not_sent(tmp_path):
+    (tmp_path / "file").touch()
+    store = BeaconStore(tmp_path / "file/r0.leases", 7, (sent := []).append)
+    store.put(beacon())
+    store.close()
+    assert (sent, "r0.leases" in store.trouble) == ([], True)
+
+
+@pytest.mark.parametrize("damage", [{"format": 2}, {"votes": []}, {"leases": {}}, {"leases": 3}])
+def test_a_damaged_file_is_named(tmp_path, damage):
+    store = BeaconStore(path := tmp_path / "r0.leases", 7, print)
+    store.put(beacon())
+    store.close()
+    path.write_text(json.dumps(json.loads(path.read_text()) | damage))
+    with pytest.raises(ValueError, match=r"r0\.leases cannot be read"):
+        stored(path)
+
+
+def test_a_file_of_format_1_opens_whole():
+    memory = stored(Path(__file__).parents[1] / "stored/format2/r0.leases")
+    assert (memory.leases["r2"].duty, memory.leases["r2"].center) == (Duty.RETIRED, 1 + 2j)
+    assert (memory.votes[0], len(memory.votes)) == ((0, "", 2, "r1"), 17)
