@@ -1,6 +1,7 @@
-"""Tell the fleet to stop waiting for a silent robot.
+"""Tell the fleet where a silent robot stands, or that it has been taken away.
 
-The others take your word for where it is, until they hear from it again.
+The others take your word in place of its lease, until they hear from it again, and share out its
+votes. If they have no majority without it, it must be switched off.
 """
 
 import argparse

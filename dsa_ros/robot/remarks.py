@@ -11,7 +11,7 @@ SILENT = "is silent, and holds"
 def waited_for(roster: Roster, now: float) -> list[str]:
     """The robots without whose votes there is no majority, those who hold most first."""
     table = roster.table
-    needed = [vote.holder for vote in table.votes]
+    needed = [vote.holder for vote in table.votes if vote.moves]
     if not all(vote.moves for vote in table.votes):
         needed += table.witnesses()
     missing = {

@@ -35,7 +35,7 @@ class LeaseTable:
         self.last_number = self._inherited = self.leases[name].number  # of our own leases
         self._serial = 0
         self._granted: int | None = None  # worked out anew after each beacon
-        self._vouched: set[str] = set()  # retired by an operator since votes have been in doubt
+        self._vouched: set[str] = set()  # retired by an operator while most votes have been lost
 
     def learn(self, name: str, lease: Lease, now: float) -> None:
         known = self.leases.get(name)
@@ -105,7 +105,9 @@ class LeaseTable:
         changed = not abs(center - known.center) + abs(radius - known.radius) < SAME_PLACE
         if changed or duty is not known.duty:
             self.learn(name, word, now)
-        self._vouched |= {name} if word.sound else set()
+        self._declare_votes_lost()
+        if word.sound and self._majority_lost():
+            self._vouched.add(name)
         return word.sound
 
     def beacon(self, terms: int, urgent: bool) -> Beacon:
@@ -122,16 +124,21 @@ class LeaseTable:
         Every majority includes a robot that still holds a vote, unless most votes are lost. Those
         could have granted a lease to any robot at all, so each has to answer, or be vouched for.
         """
-        if 2 * sum(not vote.moves for vote in self.votes) > len(self.votes):
+        if self._majority_lost():
             return self.leases.keys() - self._vouched - {self.name}
         return {vote.holder for vote in self.votes} - {self.name}
 
-    def _inherit_lost_votes(self) -> None:
+    def _majority_lost(self) -> bool:
+        return 2 * sum(not vote.moves for vote in self.votes) > len(self.votes)
+
+    def _declare_votes_lost(self) -> None:
+        if not self._majority_lost():
+            self._vouched.clear()
         retired = {name for name, lease in self.leases.items() if lease.retired}
         self.votes = [v.lost(self.name) if v.holder in retired else v for v in self.votes]
-        if all(vote.moves for vote in self.votes):
-            self._vouched.clear()
-            return
+
+    def _inherit_lost_votes(self) -> None:
+        self._declare_votes_lost()
         witnesses = self.witnesses()
         for index, vote in enumerate(self.votes):
             inherited = vote.holder == self.name and not vote.moves

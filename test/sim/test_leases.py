@@ -147,6 +147,9 @@ def test_retired_robots_do_not_cost_the_rest_their_majority():
     assert run.driving(8, 12) == ""
     assert remarks.waited_for(run["d"].module.roster, run.now("d")) == ["a", "b", "c"]
     assert all(run.retire(name, by="de") for name in "abc")
+    # The first two words were given while most votes were valid, and so promised too little.
+    assert (run.to(13), str(run["d"].why)) == ("", "no majority: a, b")
+    assert all(run.retire(name, by="de") for name in "ab")
     assert (run.to(18), run.driving(24, 30)) == ("de", "d")
 
 

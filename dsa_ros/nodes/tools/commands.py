@@ -9,6 +9,12 @@ from dsa_ros.nodes.loop import Loop
 from dsa_ros.nodes.onboard.estop import merge_into, write_ledger
 from dsa_ros.nodes.onboard.ledger import FLEET, Ledger
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
+from dsa_ros.safety.guard import NO_MAJORITY
+
+STILL_WAITING = (
+    "The fleet has no majority, and still waits for: {}. Switch each on, or retire it, even if you "
+    "have done so before. That is your word that it is off, and will be in reach when it starts."
+)
 
 
 def emergency_stop(scope: str, release: bool, wait: float) -> int:
@@ -62,6 +68,10 @@ def retire(name: str, at: tuple[float, float] | None, within: float, wait: float
     def waiting() -> list[str]:
         return [other for other, status in survey.live().items() if name not in status.retired]
 
+    def awaited() -> set[str]:
+        stuck = [status for status in survey.live().values() if status.cause == NO_MAJORITY.cause]
+        return {other for status in stuck for other in status.limiting.split(", ") if other}
+
     with Loop() as loop:
         survey = Survey(loop, "retire")
         publisher = topics.RETIRE.publisher(survey.node)
@@ -76,6 +86,9 @@ def retire(name: str, at: tuple[float, float] | None, within: float, wait: float
         loop.run(1.0)  # it may be retired already, at another place
         if loop.run(wait, until=lambda: not waiting()):
             print(f"{name} is retired by: {_names(survey.live())}")
+            loop.run(2.0, until=lambda: not awaited())
+            if awaited():
+                print(STILL_WAITING.format(_names(awaited())))
             return 0
         print(f"NOT retired by: {_names(waiting())}. They still hear {name}, or do not know it.")
         return 1
