@@ -38,17 +38,20 @@ PARTS["cli"] = set(PARTS)
 
 ROS = {"rclpy", "dsa_msgs", "builtin_interfaces", "rcl_interfaces", "std_srvs"}
 ROS |= {f"{kind}_msgs" for kind in ("diagnostic", "geometry", "nav", "rosgraph", "std")}
-ROS |= {"visualization_msgs", "tf_transformations", "transforms3d"}
+ROS |= {"visualization_msgs", "tf2_msgs", "tf2_ros", "tf_transformations", "transforms3d"}
 LIBRARIES = {  # beyond the standard library; a part that is not listed uses none
     "simplex": {"daqp", "numpy", "qpsolvers"},
-    "scenario": {"yaml"},
-    "baseline": {"numpy"},
+    "scenario": {"numpy", "PIL", "scipy", "yaml"},
+    "controllers": {"numpy", "scipy"},
+    "baseline": {"numpy", "scipy"},
+    "robot": {"numpy"},
+    "margins": {"numpy", "PIL", "scipy"},
     "record": {"numpy", "tqdm"},
     "sim": {"tqdm"},
     "microgrid": {"cvxpy", "matplotlib", "numpy", "scipy", "tqdm"},
-    "report": {"matplotlib", "numpy", "rosbags", "tqdm"},
+    "report": {"matplotlib", "numpy", "PIL", "rosbags", "tqdm"},
     "studies": {"matplotlib", "numpy", "tqdm"},
-    "gazebo": {"yaml"},
+    "gazebo": {"numpy", "scipy", "yaml"},
     "nodes": ROS | {"tqdm"},
     "bringup": {"launch", "launch_ros", "tqdm"},
 }

@@ -16,7 +16,7 @@ from dsa_ros.cli.main import build_parser, main
 from dsa_ros.margins.cautions import cautions
 from dsa_ros.record import Summary, folder
 from dsa_ros.report.page import MOST_POINTS
-from dsa_ros.scenario import document, keys, load_scenario, parse_scenario
+from dsa_ros.scenario import document, keys, load_scenario, map_file, parse_scenario
 from dsa_ros.scenario.profiles import shipped
 from dsa_ros.sim import simulate
 
@@ -82,7 +82,7 @@ def test_scenario_keys(heading, known):
 
 def test_choices():
     assert set(code(named("Fleet")["policy"][2])) == set(keys.POLICIES)
-    assert set(code(named("Faults")["kind"][2])) == set(keys.FAULTS)
+    assert set(named("Kinds of fault")) == set(keys.FAULTS)
     assert set(code(named("Settings")["controller"][2])) == {*keys.CONTROLLERS, "cmd_vel_in"}
 
 
@@ -106,6 +106,7 @@ def test_limits():
     stated = [int(row[1].replace(",", "")) for row in rows("What is accepted, and what is refused")]
     of_files = [document.MAX_BYTES / 2**20, document.MAX_DEPTH, document.MAX_VALUES]
     of_fleets = [keys.MAX_ROBOTS, keys.MAX_OBSTACLES, keys.MAX_CORNERS, keys.MAX_DURATION / 86400]
+    of_fleets.append(map_file.MAX_CELLS)
     assert stated == of_files + of_fleets
     assert f"{MOST_POINTS:,} positions" in section("Run folders")
 
@@ -127,8 +128,10 @@ def test_profiles(monkeypatch, distro, column):
 def test_topics():
     pytest.importorskip("dsa_msgs.msg")
     from dsa_ros.nodes import topics
+    from dsa_ros.nodes.onboard import tf_input
 
-    found = [value for value in vars(topics).values() if isinstance(value, topics.Topic)]
+    values = [value for module in (topics, tf_input) for value in vars(module).values()]
+    found = [value for value in values if isinstance(value, topics.Topic)]
     for twist in keys.TWISTS:
         own = {"name": "a", "start": 0j, "cmd_vel_type": twist, "pose_topic": "pose_topic"}
         (robot,) = parse_scenario({"robots": [own]}).robots

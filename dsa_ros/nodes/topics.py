@@ -3,7 +3,7 @@
 import posixpath
 from typing import Any, NamedTuple
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from dsa_msgs import msg
 from geometry_msgs.msg import (
     AccelStamped,
@@ -12,7 +12,7 @@ from geometry_msgs.msg import (
     Twist,
     TwistStamped,
 )
-from nav_msgs.msg import Odometry
+from nav_msgs.msg import OccupancyGrid, Odometry, Path
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from std_msgs.msg import Bool, Empty
@@ -70,10 +70,15 @@ EMERGENCY_STOPS = Topic("/dsa/emergency_stops", msg.EmergencyStops, latched(FLEE
 FLEET_ESTOP = Topic("/dsa/estop", Bool, lossy(10))
 ESTOP = Topic("estop", Bool, lossy(10))
 RETIRE = Topic("/dsa/retire", msg.Retire, reliable(10))
+PLACE = Topic("place", msg.Place, reliable(10))
+PLACE_REPLY = Topic("place_reply", DiagnosticStatus, reliable(10))  # named by the order
+INITIAL_POSE = Topic("initialpose", PoseWithCovarianceStamped, reliable(1))
+PLAN = Topic("plan", Path, reliable(1))  # as Nav2's planner server offers it
 GOAL = Topic("goal_pose", PoseStamped, lossy(1))
 STATUS = Topic("status", msg.Status, reliable(20))
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, reliable(10))
 MARKERS = "/dsa/markers"
+MAP = Topic("/dsa/map", OccupancyGrid, latched(1))  # not /map, which a map_server may own
 TRUTH = Topic("/dsa/truth", msg.Truth, latched(2000))
 
 # Within one robot. The next tick supersedes a lost message sooner than a retransmission could.

@@ -102,18 +102,26 @@ def _parse(
         raise document.error("give either a list of robots or random_starts, one of the two")
     if "robots" in top:
         entries = top["robots"].items("[{name: r0, start: [0, 0]}]")
-        scenario = replace(scenario, robots=_robots(top["robots"], entries, reader))
+        scenario = _with_robots(scenario, _robots(top["robots"], entries, reader), fleet)
         check_layout(scenario, entries)
     else:
         entry, walls = top["random_starts"], boundaries(scenario)
         robots = random_starts(entry, reader.kind(entry, {}), walls, seed)
-        scenario = replace(scenario, robots=tuple(robots))
+        scenario = _with_robots(scenario, tuple(robots), fleet)
 
     if "faults" not in top or top["faults"].is_null:
         return scenario
     names = dict.fromkeys(robot.name for robot in scenario.robots)
     faults = top["faults"].items("[{kind: crash, robots: [r0], start: 5, end: 8}]")
     return replace(scenario, faults=tuple(_fault(entry, names) for entry in faults))
+
+
+def _with_robots(
+    scenario: Scenario, robots: tuple[RobotSpec, ...], given: Mapping[str, Any]
+) -> Scenario:
+    """Arrival is judged from the true position, which a robot knows only to within its error."""
+    least = 0.0 if "goal_tolerance" in given else 1.5 * max(r.limits.pose_error for r in robots)
+    return replace(scenario, robots=robots, goal_tolerance=max(scenario.goal_tolerance, least))
 
 
 def _map(entry: Entry, folder: Path, policy: str) -> FloorMap:

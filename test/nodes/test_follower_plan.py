@@ -25,7 +25,7 @@ def test_follower_publishes_its_path_to_a_goal_pose_and_drives_it(lab):
     from geometry_msgs.msg import PoseStamped
 
     from dsa_ros.nodes import topics
-    from dsa_ros.nodes.onboard.advanced_controller import PLAN
+    from dsa_ros.nodes.topics import PLAN
 
     lab.start(PILLAR | {"controller": "pursuit"})
     plans, truth, goal = lab.listen(PLAN.of("tb")), lab.truth(), PoseStamped()

@@ -19,18 +19,17 @@ def beacons(lab, leases):
 
 
 def test_rviz_gets_the_map_and_each_lease(lab):
-    from nav_msgs.msg import OccupancyGrid
     from visualization_msgs.msg import Marker, MarkerArray
 
     from dsa_ros.nodes import topics
-    from dsa_ros.nodes.offboard.markers import MAP, MarkersNode
+    from dsa_ros.nodes.offboard.markers import MarkersNode
     from dsa_ros.safety.lease import Duty, Lease
 
     (lab.folder / "lab.pgm").write_text("P2 4 2 255\n0 254 254 254\n254 254 254 254\n")
     keys = {"image": "lab.pgm", "resolution": 1, "origin": [0, 0, 0], "negate": 0}
     path = lab.write(keys | {"occupied_thresh": 0.65, "free_thresh": 0.196})
     MarkersNode(lab.loop, parse_scenario({"map": path, "robots": ROBOTS}))
-    grids = lab.listen(topics.Topic(MAP, OccupancyGrid, topics.latched(1)))
+    grids = lab.listen(topics.MAP)
     drawings = lab.listen(topics.Topic(topics.MARKERS, MarkerArray, topics.reliable(1)))
     leases = {"stranger": Lease(1, 0, 7, 2 + 1j, 0.25, 0.125, 4.0)}
     beacons(lab, leases)

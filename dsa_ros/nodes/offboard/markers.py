@@ -25,7 +25,6 @@ COLOURS = {"AC": (0.84, 0.26, 0.23), "BC": (0.12, 0.44, 0.82), "STOP": (0.93, 0.
 GREY, WHITE = (0.5, 0.5, 0.5), (1.0, 1.0, 1.0)
 INTERVAL = 0.1  # s
 SIDES = 32  # of a ring
-MAP = "/dsa/map"  # not /map, which a map_server beside us may own
 
 
 class MarkersNode:
@@ -39,7 +38,7 @@ class MarkersNode:
         self._leases: dict[str, tuple[Lease, float]] = {}
         self._listening = False
         if scenario.map:
-            publisher = self._node.create_publisher(OccupancyGrid, MAP, topics.latched(1))
+            publisher = topics.MAP.publisher(self._node)
             publisher.publish(occupancy_grid(scenario.map))
         loop.every(INTERVAL, self._draw)
 

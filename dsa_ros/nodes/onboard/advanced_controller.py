@@ -20,8 +20,6 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 if TYPE_CHECKING:
     from dsa_ros.controllers.followers.follower import Follower
 
-PLAN = topics.Topic("plan", Path, topics.reliable(1))  # as Nav2's planner server offers it
-
 
 class AdvancedControllerNode:
     def __init__(self, loop: Loop, scenario: Scenario, robot: RobotSpec) -> None:
@@ -37,7 +35,7 @@ class AdvancedControllerNode:
                 lambda command: controller.receive(self._proposal(command), loop.now()),
             )
         else:  # an external controller publishes its own
-            self._plans = PLAN.publisher(node)
+            self._plans = topics.PLAN.publisher(node)
         if robot.controller in FOLLOWERS:
             cast("Follower", controller).background = ThreadPoolExecutor(1)
         self._plan: Sequence[complex] = ()
