@@ -1,0 +1,1 @@
+"""Checks of the lease protocol by machine. See docs/verification.md."""

@@ -1,0 +1,127 @@
+"""One robot: the real guard and roster on a point mass, with every policy left to the schedule."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from dsa_ros.plants.point import PointMass
+from dsa_ros.safety.command import STOP, Command
+from dsa_ros.safety.geometry import Disc, Hull, Wall, clip
+from dsa_ros.safety.guard import Guard
+from dsa_ros.safety.headroom import Headroom
+from dsa_ros.safety.lease import Duty, Lease
+from dsa_ros.safety.limits import Limits
+from dsa_ros.safety.pose import Pose, PoseGate
+from dsa_ros.safety.promise import growth
+from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.state import Beacon, State
+from dsa_ros.safety.walls import Walls
+from dsa_ros.scenario.model import RobotSpec
+
+LIMITS = Limits(0.1, 1.0, 4.0, command_timeout=0.125, watchdog_delay=0.03125, pose_timeout=0.25)
+PERIOD = 0.125  # s; times are binary fractions, so that two ticks can share a stamp exactly
+CRUISE = 0.8  # m/s
+APPROACH = 3.0  # m/s for each m that is left
+ARRIVED = 0.03  # m
+ROOM = 0.3  # m that a wide lease has beyond both ends of the way
+
+
+class Clock(NamedTuple):
+    offset: float = 0.0
+    rate: float = 1.0
+
+
+class ChosenLease(Headroom):
+    """The guarantee does not depend on which lease is asked for, so the schedule picks it."""
+
+    disc, seconds = Disc(0j, 0.0), 0.0
+
+    def lease(self, *_: object) -> Disc:
+        return self.disc
+
+    def lifetime(self, *_: object) -> float:  # type: ignore[override]
+        return self.seconds
+
+
+class Robot:
+    """`starts` are the robots in its file. All times are the world's, not its own clock's."""
+
+    def __init__(
+        self, name: str, starts: Mapping[str, complex], clock: Clock, drift: float, time: float
+    ) -> None:
+        self.name, self.home, self._clock, self._drift = name, starts[name], clock, drift
+        self._starts = {
+            name: Lease(0, 0, 0, start, 0.0, LIMITS.radius, 0.0) for name, start in starts.items()
+        }
+        self.plant = PointMass(RobotSpec(name, LIMITS, self.home))
+        self.disk: Beacon | None = None
+        self.beacons: list[Beacon] = []  # all that it has ever sent
+        self.states: list[State] = []
+        self.off = self.removed = False  # for good
+        self._session = 1000 * ord(name)
+        self.boot(time)
+
+    def now(self, time: float) -> float:
+        return self._clock.offset + self._clock.rate * time
+
+    def boot(self, time: float) -> None:
+        now, self.born = self.now(time), time
+        self._session += 1
+        self.roster = Roster(self.name, self._session, 0, self._drift, self._starts, self.disk, now)
+        self.table, self._poses = self.roster.table, PoseGate(LIMITS)
+        self.guard = Guard(LIMITS, self._poses, self.roster, Walls([]), now)
+        self.guard.headroom = self._wish = ChosenLease(LIMITS)
+
+    def tick(self, time: float, goal: complex | None = None, park: bool = False) -> bool:
+        """Head for `goal`, or brake. Returns whether a command passed."""
+        now, guard, plant = self.now(time), self.guard, self.plant
+        self._poses.offer(Pose(now, plant.position, plant.velocity))
+        command = STOP
+        if guard.begin(now) is None and goal is not None and abs(goal - plant.position) > ARRIVED:
+            wanted = clip(APPROACH * (goal - plant.position), CRUISE)
+            tries = (
+                Command(clip((share * wanted - plant.velocity) / PERIOD, LIMITS.max_accel))
+                for share in (1.0, 0.3)
+            )
+            command = next((one for one in tries if not guard.admit(one).cause), STOP)
+        plant.send(guard.brake() if command.stop else command, time)
+        plant.send(STOP, time + LIMITS.hold)
+        promise, lease = guard.finish(park), self.table.stored_lease()
+        if promise is not None and lease is not None:
+            told = (self.roster.echoes(now), lease, growth(LIMITS), guard.placement)
+            self.states.append(State(self.name, self._session, now, promise, *told))
+        return not command.stop
+
+    def lease(self, goal: complex | None, lifetime: float, duty: Duty) -> None:
+        """For the way to `goal`, or else as tight as can be."""
+        here = self.plant.position
+        way = Disc(here, 0.01) if goal is None else Disc((here + goal) / 2, abs(goal - here) / 2)
+        self._wish.disc = Disc(way.center, way.radius + ROOM * (goal is not None))
+        self._wish.seconds = lifetime
+        self.guard.renew_lease(duty, 0.0)
+
+    def send(self, time: float) -> None:
+        beacon = self.table.beacon(0, urgent=False)
+        self.store(beacon)
+        self.beacons.append(beacon)
+        self.roster.hear_beacon(beacon, self.now(time))
+
+    def store(self, beacon: Beacon) -> None:
+        self.disk = beacon
+
+    def granted(self, time: float) -> int | None:
+        """The lease that it may drive in."""
+        return None if self.off else self.guard.leases.in_force(self.now(time))
+
+    def braking_path(self) -> Wall:
+        """From the plant's true state."""
+        here, velocity = self.plant.position, self.plant.velocity
+        return Wall(self.name, here, here + velocity * abs(velocity) / (2 * LIMITS.max_accel))
+
+    def knows(self, other: "Robot", time: float) -> bool:
+        """Does it know a lease that binds the other, and is the other truly inside that?"""
+        lease, path = self.table.leases.get(other.name), other.braking_path()
+        return (
+            lease is not None
+            and lease.number >= (other.granted(time) or 0)
+            and Hull([path.a, path.b], 0.0).inside(lease.center, lease.radius + 1e-9)
+        )

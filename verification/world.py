@@ -1,0 +1,194 @@
+"""Robots that run the real safety code, the events that a schedule is made of, and the invariant.
+
+Events do as they are told unless that would break an assumption of the proof. A collision
+therefore shows a flaw in the code, whatever the schedule.
+"""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+from unittest import mock
+
+from dsa_ros.safety import votes
+from dsa_ros.safety.geometry import Disc, segment_distance
+from dsa_ros.safety.lease import Duty
+from dsa_ros.safety.roster import LISTEN
+from verification.robot import LIMITS, PERIOD, Clock, Robot
+
+COLLISION = "two braking paths are less than both radii apart"
+STRANGERS = "two robots may drive, and neither is inside a lease that the other knows"
+NAMES = "ABCDE"  # with these a joiner's charter would beat the fleet's, as in the model
+SPOT = 0j  # where every robot wants to go
+MOMENT = 1 / 64  # s
+LONG_AGO = -16.0  # s
+NEAR = 2 * LIMITS.radius + LIMITS.max_speed**2 / LIMITS.max_accel  # m; no further paths can meet
+
+
+class Event(NamedTuple):
+    kind: str  # a method of World, which says what `other` and `amount` mean to it
+    robot: int
+    other: int = 0
+    amount: float = 0
+
+
+class Setting(NamedTuple):
+    homes: Sequence[complex]
+    clocks: Sequence[Clock]
+    drift: float = 0.0
+    fewest_votes: int = 1  # which gives three robots one each, as in the model
+    joiners: Sequence[int] = ()  # not in the others' files; theirs has them and the last robot
+    pause: float = MOMENT  # s between events; with 0, ticks share their stamps
+
+
+class World:
+    def __init__(self, setting: Setting) -> None:
+        self.setting, self.time = setting, 0.0
+        self.faults: set[str] = set()
+        self.robots = [self._make(index) for index in range(len(setting.homes))]
+        for robot in self.robots:
+            robot.tick(self.time)
+            robot.send(self.time)
+
+    def run(self, events: Iterable[Event]) -> set[str]:
+        for event in events:
+            self.apply(event)
+        return self.faults
+
+    def apply(self, event: Event) -> None:
+        robot, other = self.robots[event.robot], self.robots[event.other]
+        self._pass(self.setting.pause)
+        if event.kind == "wait":
+            self._pass(event.amount)
+        elif not robot.off:
+            getattr(self, event.kind)(robot, other, event.amount)
+            robot.tick(self.time)
+            self._check()
+
+    def send(self, robot: Robot, *_: object) -> None:
+        robot.send(self.time)
+
+    def hear_beacon(self, robot: Robot, sender: Robot, back: float) -> None:
+        """Any that was ever sent, counting back from the last."""
+        beacon = sender.beacons[-1 - int(back) % len(sender.beacons)]
+        robot.roster.hear_beacon(beacon, robot.now(self.time))
+
+    def hear_state(self, robot: Robot, sender: Robot, back: float) -> None:
+        """Likewise. The last comes fresh, after the last that had an echo for this robot."""
+        states = sender.states
+        if not (back or sender.off):
+            sender.tick(self.time)
+        echoing = (state for state in reversed(states) if robot.roster.session in state.echoes)
+        if states:
+            chosen = states[-1 - int(back) % len(states)]
+            for state in (chosen if back else next(echoing, chosen), chosen):
+                robot.roster.hear(state, robot.now(self.time))
+
+    def lease(self, robot: Robot, _: Robot, lifetime: float) -> None:
+        """One that covers both its home and the spot."""
+        at_home = abs(robot.plant.position - robot.home) < abs(robot.plant.position - SPOT)
+        self._issue(robot, SPOT if at_home else robot.home, lifetime, Duty.ACTIVE)
+
+    def park(self, robot: Robot, _: Robot, lifetime: float) -> None:
+        self._issue(robot, None, lifetime, Duty.PARKED)
+
+    def sign_off(self, robot: Robot, _: Robot, lifetime: float) -> None:
+        self._issue(robot, None, lifetime, Duty.SIGNED_OFF)
+
+    def hand_over(self, robot: Robot, heir: Robot, _: float) -> None:
+        """All that the model calls one vote: a robot's share at the start."""
+        table = robot.table
+        for _ in range(max(len(table.votes) // len(self.robots), 1)):
+            if heir.name in table.leases and any(
+                vote.moves and vote.holder == robot.name for vote in table.votes
+            ):
+                table.hand_over(heir.name)
+
+    def restart(self, robot: Robot, *_: object) -> None:
+        with mock.patch.object(votes, "FEWEST", self.setting.fewest_votes):
+            robot.boot(self.time)
+        self._pass(LIMITS.hold)
+
+    def lose_disk(self, robot: Robot, *_: object) -> None:
+        """The proof assumes that this never happens. No search draws it."""
+        robot.disk = None
+        self.restart(robot)
+
+    def retire(self, robot: Robot, silent: Robot, removed: float) -> None:
+        """The operator's word is true. If most votes are lost, it includes staying off."""
+        if silent.plant.velocity or silent is robot:
+            return
+        stands = None if removed or silent.removed else Disc(silent.plant.position, 0.01)
+        if robot.roster.retire(silent.name, stands, robot.now(self.time)):
+            table = robot.table
+            lost = sum(not vote.moves or table.leases[vote.holder].retired for vote in table.votes)
+            silent.removed = stands is None
+            silent.off |= silent.removed or 2 * lost > len(table.votes)
+
+    def drive(self, robot: Robot, _: Robot, ticks: float) -> None:
+        """To the spot, until it is there or is refused, or for so many ticks."""
+        self._drive([robot], SPOT, ticks)
+
+    def drive_hearing(self, robot: Robot, other: Robot, ticks: float) -> None:
+        self._drive([robot], SPOT, ticks, other)
+
+    def race(self, robot: Robot, other: Robot, ticks: float) -> None:
+        """Both at once, while the first hears the other."""
+        self._drive([one for one in (robot, other) if not one.off], SPOT, ticks, other)
+
+    def go_home(self, robot: Robot, _: Robot, ticks: float) -> None:
+        self._drive([robot], robot.home, ticks)
+
+    def _make(self, index: int) -> Robot:
+        setting, joins = self.setting, index in self.setting.joiners
+        everyone = range(len(setting.homes))
+        listed = [i for i in everyone if (i in setting.joiners) == joins or i == everyone[-1]]
+        starts = {NAMES[i]: setting.homes[i] for i in listed}
+        born = -LIMITS.hold if joins else LONG_AGO
+        with mock.patch.object(votes, "FEWEST", setting.fewest_votes):
+            robot = Robot(NAMES[index], starts, setting.clocks[index], setting.drift, born)
+        robot.table.established = not joins
+        return robot
+
+    def _issue(self, robot: Robot, goal: complex | None, lifetime: float, duty: Duty) -> None:
+        robot.tick(self.time, park=goal is None)
+        robot.lease(goal, lifetime, duty)
+
+    def _drive(
+        self, robots: list[Robot], goal: complex, ticks: float, heard: Robot | None = None
+    ) -> None:
+        self._pass(max(robots[0].born + LISTEN - self.time, 0.0))
+        refused = 0
+        for _ in range(int(ticks) or 200):
+            if heard is not None and heard not in robots and not heard.off:
+                heard.tick(self.time)
+            if heard is not None and heard.states:
+                robots[0].roster.hear(heard.states[-1], robots[0].now(self.time))
+            moved = [robot.tick(self.time, goal) or robot.plant.velocity for robot in robots]
+            refused = 0 if any(moved) else refused + 1
+            if refused > 1 or COLLISION in self.faults:
+                return
+            self._pass(PERIOD)
+
+    def _pass(self, seconds: float) -> None:
+        """A joiner hears the running fleet before it has done listening, as the proof assumes."""
+        for index in self.setting.joiners:
+            robot = self.robots[index]
+            deaf = robot.table.charter != self.robots[-1].table.charter
+            if deaf and robot.now(self.time + seconds) >= robot.now(robot.born) + LISTEN:
+                self.hear_beacon(robot, self.robots[-1], 0)
+        self.time += seconds
+        for robot in self.robots:
+            robot.plant.advance(self.time)
+        if any(robot.plant.velocity for robot in self.robots):
+            self._check()
+
+    def _check(self) -> None:
+        time, present = self.time, [robot for robot in self.robots if not robot.removed]
+        for one, two in itertools.combinations(present, 2):
+            if abs(one.plant.position - two.plant.position) < NEAR:
+                first, second = one.braking_path(), two.braking_path()
+                if segment_distance(first.a, first.b, second.a, second.b) < 2 * LIMITS.radius:
+                    self.faults.add(COLLISION)
+            driving = one.granted(time) and two.granted(time)
+            if driving and not (one.knows(two, time) or two.knows(one, time)):
+                self.faults.add(STRANGERS)
