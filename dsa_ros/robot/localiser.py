@@ -153,6 +153,11 @@ class Localiser:
         except ValueError:
             self._forgotten = True
 
+    def start_over(self) -> None:
+        """In place of `recall`: a simulator has reset its world, and its odometry with it."""
+        self._robot = replace(self._robot, odom_origin="start")
+        self._follow(self._odometer.wheels)
+
     @property
     def _moving(self) -> bool:
         return self._now - self._moved_at < STANDING

@@ -47,7 +47,8 @@ def test_doubt_and_its_end_both_outlive_a_restart(lab):
     lab.start(SCENARIO, robot="tb")
     robot.wait_for(cause="odometry restarted")
     status, findings = lab.dsa("doctor")
-    assert (status, "Fix: say where it stands: dsa place tb X Y YAW" in findings) == (1, True)
+    assert status == 1
+    assert "Fix: say where it stands: dsa place tb X Y YAW" in findings
     driver.odometry.twist.twist.linear.x = 0.1
     assert lab.dsa("place", "tb", 1, 1, 0) == (1, "tb is NOT placed: it is moving.\n")
 

@@ -62,11 +62,14 @@ class PoseInput:
             loop.every(ASKING, self._mind_localiser)
 
     def _current(self) -> Localiser:
-        """A reset of /clock brings a new one."""
+        """A reset of /clock brings a new one, and so does its first reading."""
         localiser = self._localiser()
         if localiser is not self._recalled_by:
+            if self._recalled_by is not None and self._recalled_by.gate.last is not None:
+                localiser.start_over()
+            else:
+                self._store.recall(localiser)
             self._recalled_by = localiser
-            self._store.recall(localiser)
         return localiser
 
     def _on_odometry(self, message: Odometry) -> None:

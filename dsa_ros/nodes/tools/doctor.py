@@ -56,7 +56,7 @@ class Fault(NamedTuple):
 def examine(roster: Collection[str], wait: float) -> int:
     with Loop() as loop:
         survey = Survey(loop, "doctor")
-        survey.settle(wait)
+        loop.run(wait, until=lambda: survey.statuses and survey.settled())
         doctor = Doctor(loop, survey)
         loop.run(LISTEN * bool(survey.statuses))
         faults, robots = list(doctor.faults(roster)), len(survey.live())
