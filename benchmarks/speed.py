@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -152,12 +153,12 @@ def errands(path: str, seed: int) -> Scenario:
     distances = DistanceField(floor)
     parts = ndimage.label(distances.samples > 0.3)[0]
     largest = np.bincount(parts.ravel())[1:].argmax() + 1
-    places = np.random.default_rng(seed).choice(
-        distances.position(*np.nonzero(parts == largest)), (4, 2)
-    )
-    return parse_scenario(
-        mission((places / PLANTS["burger"][1]).tolist(), "burger") | {"map": path}
-    )
+    free, dice = distances.position(*np.nonzero(parts == largest)), np.random.default_rng(seed)
+    while True:
+        places = dice.choice(free, (4, 2))
+        if all(abs(a - b).min() > 0.5 for a, b in combinations(places, 2)):
+            routes = (places / PLANTS["burger"][1]).tolist()
+            return parse_scenario(mission(routes, "burger") | {"map": path})
 
 
 def tick_times(scenario: Scenario) -> list[float]:

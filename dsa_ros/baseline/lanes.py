@@ -98,7 +98,7 @@ class Lanes:
         """The room that `other` needs to pass this robot: less if this one is parked."""
         spacing = self._spacing
         if view.goal is None and abs(view.pose.velocity) < 0.01 * self._robot.limits.max_speed:
-            return spacing.least + spacing.noise + other.radius
+            return spacing.passing(other._replace(reach_radius=spacing.pad)) + spacing.cushion / 2
         return spacing.passing(other) + spacing.cushion
 
     def _outranked(self, view: View, other: Neighbour) -> bool:

@@ -13,6 +13,7 @@ from dsa_ros.baseline.floor import Traffic
 from dsa_ros.baseline.roadmap import Nodes, Roadmap
 from dsa_ros.baseline.route import Lengths, Points, to_segments
 from dsa_ros.baseline.spacing import Spacing
+from dsa_ros.safety.geometry import Wall
 from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario.model import FloorMap
 
@@ -20,6 +21,7 @@ from dsa_ros.scenario.model import FloorMap
 AT_THE_MARGIN = 3.0
 THROUGH_STANDING = 10.0
 AGAINST_TRAFFIC = 10.0
+SQUEEZE = 30.0  # a gap that leaves no room to steer is passed at a crawl
 IMPASSABLE = 1e4  # finite, so that a robot with no other way drives up to the place and waits there
 
 ROOM = 2.0  # robot radii beyond the margin, from where on a wall costs nothing
@@ -82,10 +84,8 @@ class MappedFloor:
         last = self._way_on(goal, np.zeros(len(roadmap.points)), Traffic())
         if last is None:
             return None
-        lengths = np.abs(roadmap.steps)
-        prices = self._price(roadmap.clearance)
-        _add_tolls(prices, roadmap.middles, roadmap.steps, traffic)
-        return roadmap.search(last, lengths * prices)
+        prices = self._prices(roadmap.middles, roadmap.steps, roadmap.clearance, traffic)
+        return roadmap.search(last, np.abs(roadmap.steps) * prices)
 
     def _way_on(self, start: complex, to_go: Lengths, traffic: Traffic) -> int | None:
         """The node near `start` that is cheapest to reach and to go on from."""
@@ -96,29 +96,42 @@ class MappedFloor:
     def _straight_costs(self, start: complex, ends: Points, traffic: Traffic) -> Lengths:
         """Infinite for a way that leads through a wall."""
         points, distances = self._field.along(start, ends)
-        prices = self._price(distances)
-        _add_tolls(prices, points, (ends - start)[:, None], traffic)
+        steps = np.broadcast_to((ends - start)[:, None] / points.shape[1], points.shape)
+        prices = self._prices(points, steps, distances, traffic)
         through = distances.min(axis=1) < min(self._spacing.radius, self._margin(distances))
         return np.where(through, np.inf, np.abs(ends - start) * prices[:, 1:].mean(axis=1))
 
-    def _price(self, distances: Lengths) -> Lengths:
-        spare = (distances - self._spacing.least) / (ROOM * self._spacing.radius)
-        nearness = np.maximum(1 - spare, 0.0)
-        return np.asarray(1 + AT_THE_MARGIN * nearness**2 + IMPASSABLE * (spare < 0))
+    def _prices(self, middles: Points, steps: Points, room: Lengths, traffic: Traffic) -> Lengths:
+        """For a metre of each straight step, whose least distance from a wall is `room`."""
+        spacing, room = self._spacing, room.copy()
+        tolls = IMPASSABLE * (room < spacing.least)
+        roomy = spacing.least + ROOM * spacing.radius
+        for disc in traffic.dead:
+            near, gaps = _gaps(middles, steps, disc, roomy)
+            room[near] = np.minimum(room[near], gaps + spacing.wall)
+            tolls[near] += IMPASSABLE * (gaps < -spacing.cushion)
+        for disc in traffic.standing:
+            near, gaps = _gaps(middles, steps, disc, 0.0)
+            tolls[near] += THROUGH_STANDING * (gaps < 0)
+        for lane in traffic.lanes:
+            way = lane.b - lane.a
+            near = np.abs(middles - lane.a - way / 2) < abs(way) / 2 + lane.radius
+            inside = to_segments(middles[near], lane.a, lane.b) < lane.radius
+            against = (1 - np.cos(np.angle(steps[near] * way.conjugate()))) / 2
+            tolls[near] += AGAINST_TRAFFIC * inside * against
+        nearness = np.maximum(roomy - room, 0.0) / (roomy - spacing.least)
+        tolls += SQUEEZE * (room < spacing.wall + spacing.cushion)
+        return np.asarray(1 + AT_THE_MARGIN * nearness**2 + tolls)
 
     def _margin(self, distances: Lengths) -> float:
         """What ways from one start have to keep: no more than the start itself has."""
         return float(distances[:1, 0].min(initial=self._spacing.least)) - LEEWAY
 
 
-def _add_tolls(prices: Lengths, points: Points, steps: Points, traffic: Traffic) -> None:
-    """For passing each of `points` in the direction of its step."""
-    for discs, toll in ((traffic.dead, IMPASSABLE), (traffic.standing, THROUGH_STANDING)):
-        for disc in discs:
-            prices[np.abs(points - disc.a) < disc.radius] += toll
-    for lane in traffic.lanes:
-        way = lane.b - lane.a
-        near = np.abs(points - lane.a - way / 2) < abs(way) / 2 + lane.radius
-        inside = to_segments(points[near], lane.a, lane.b) < lane.radius
-        against = 1 - np.cos(np.angle(np.broadcast_to(steps, points.shape)[near] * way.conjugate()))
-        prices[near] += AGAINST_TRAFFIC * inside * against / 2
+def _gaps(
+    middles: Points, steps: Points, disc: Wall, within: float
+) -> tuple[NDArray[np.bool_], Lengths]:
+    """Which steps may come `within` a distance of `disc`, and how near those do."""
+    near = np.abs(middles - disc.a) < disc.radius + within + np.abs(steps) / 2
+    middle, half = middles[near], steps[near] / 2
+    return near, to_segments(np.array(disc.a), middle - half, middle + half) - disc.radius

@@ -83,7 +83,7 @@ class Retreat:
             gap = distance - size - doubt - spacing.least
             if gap < spacing.cushion and distance:
                 # The triangle of the two centres and the furthest place at which they could touch.
-                touching, spread = spacing.radius + size, spacing.least - spacing.radius + doubt
+                touching, spread = spacing.radius + size, spacing.pad + doubt
                 cosine = (distance**2 + touching**2 - spread**2) / (2 * distance * touching)
                 cone = math.asin(clamp(cosine, 0.0, 1.0)) + max(gap, 0.0) / (2 * spacing.cushion)
                 found.append(Intrusion((here - center) / distance, cone, gap))

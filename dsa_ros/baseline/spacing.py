@@ -23,7 +23,8 @@ class Spacing:
         """Drift makes the pose error grow, and a fix shrinks it again."""
         limits = self._limits
         error = pose_error if pose_error > limits.pose_error else limits.pose_error
-        self.least = limits.radius + error + limits.tracking_error  # to a wall, at rest
+        self.pad = error + limits.tracking_error  # the radius of its claim at rest
+        self.least = limits.radius + self.pad  # to a wall, at rest
         self.wall = self.least + self.cushion
         self.halt = self.least + self.cushion / 4  # from a thing that it has driven straight at
         self.slowing = self.halt + self.noise + self.stopping_time * limits.max_speed  # begins here

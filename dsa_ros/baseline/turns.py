@@ -39,7 +39,7 @@ class Turns:
         return now < self._until
 
     def _longest_reach(self, view: View) -> float:
-        """Of the neighbours that crowd this robot."""
+        """Of the neighbours that crowd this robot, less the part that parking would not shrink."""
         here, passing = view.pose.position, self._spacing.passing
         near = [o for o in view.neighbours if abs(o.reach_center - here) < passing(o)]
-        return max((other.reach_radius for other in near if not other.dead), default=0.0)
+        return max((o.reach_radius - self._spacing.pad for o in near if not o.parked), default=0.0)

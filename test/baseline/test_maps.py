@@ -72,7 +72,7 @@ def test_a_door_with_a_dead_robot_in_it_is_taken_only_if_there_is_no_other():
     dead = Traffic(dead=(Wall("b", -1j, -1j, 0.5),))
     for doors, taken in (((-1, 1), 1), ((-1,), -1)):
         route = floor_of(two_rooms(doors=doors)).route(-1 - 1j, 1 - 1j, dead)
-        assert crossing([-1 - 1j, *route]) == approx(taken, abs=0.05)
+        assert crossing([-1 - 1j, *route]) == approx(taken, abs=0.07)
 
 
 @pytest.mark.parametrize("blocked", [two_rooms(doors=(9,)).blocked, 6400 * b"\1"], ids=range(2))
