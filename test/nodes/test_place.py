@@ -58,7 +58,6 @@ def test_silent_amcl_is_asked_after_an_outlier_and_told_of_a_place(lab):
     from std_srvs.srv import Empty
 
     from dsa_ros.nodes import topics
-    from dsa_ros.nodes.onboard.poses import INITIAL_POSE
     from dsa_ros.nodes.planar import read_pose, set_pose, set_stamp
 
     def fix(position, age=0.0):
@@ -68,7 +67,7 @@ def test_silent_amcl_is_asked_after_an_outlier_and_told_of_a_place(lab):
         fixes.publish(message)
 
     amcl = topics.Topic("/tb/amcl_pose", PoseWithCovarianceStamped, topics.latched(1))
-    fixes, told = amcl.publisher(lab.node), lab.listen(INITIAL_POSE.of("tb"))
+    fixes, told = amcl.publisher(lab.node), lab.listen(topics.INITIAL_POSE.of("tb"))
     fix(7 + 7j, age=60)  # from before the driver restarted
     lab.node.create_service(Empty, "/tb/request_nomotion_update", lambda _, r: fix(1 + 1j) or r)
     lab.start(SCENARIO | {"pose_source": "amcl", "pose_error": 0.1}, robot="tb")

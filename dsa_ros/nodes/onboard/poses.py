@@ -21,9 +21,6 @@ from dsa_ros.robot.localiser import Localiser
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec
 
-PLACE = topics.Topic("place", msg.Place, topics.reliable(10))
-PLACE_REPLY = topics.Topic("place_reply", DiagnosticStatus, topics.reliable(10))  # named by order
-INITIAL_POSE = topics.Topic("initialpose", PoseWithCovarianceStamped, topics.reliable(1))
 ASKING = 0.5  # s between two requests for a fix
 
 
@@ -44,9 +41,9 @@ class PoseInput:
         self._store = PoseStore(store, lambda why: self._log.error(why, throttle_duration_sec=60))
         self._recalled_by: Localiser | None = None
         self._replies: dict[int, DiagnosticStatus] = {}  # by order
-        self._reply = PLACE_REPLY.publisher(node)
+        self._reply = topics.PLACE_REPLY.publisher(node)
         self._tf = self._initial_pose = None
-        loop.subscribe(node, PLACE, self._on_place)
+        loop.subscribe(node, topics.PLACE, self._on_place)
         if robot.pose_source == "mocap":
             loop.subscribe(node, topics.mocap(robot), lambda m: self._on_fix(m, m.pose))
         else:
@@ -56,7 +53,7 @@ class PoseInput:
         if robot.pose_source == "tf":
             self._tf = TfInput(loop, node, localiser().scenario, robot, self._take_fix)
         if robot.pose_source in ("amcl", "tf"):
-            self._initial_pose = INITIAL_POSE.publisher(node)
+            self._initial_pose = topics.INITIAL_POSE.publisher(node)
             self._amcl_update = node.create_client(Empty, topics.AMCL_UPDATE)
             self._request: Any = None
             loop.every(ASKING, self._mind_localiser)

@@ -5,8 +5,8 @@ import secrets
 from diagnostic_msgs.msg import DiagnosticStatus
 from dsa_msgs import msg
 
+from dsa_ros.nodes import topics
 from dsa_ros.nodes.loop import Loop
-from dsa_ros.nodes.onboard.poses import PLACE, PLACE_REPLY
 from dsa_ros.nodes.tools.survey import NOBODY, Survey, printable
 
 
@@ -27,8 +27,8 @@ def place(name: str, x: float, y: float, yaw: float, wait: float) -> int:
             others = printable(", ".join(running))
             print(f"{name} is not running. These are: {others}" if running else NOBODY)
             return 1
-        publisher = PLACE.of(name).publisher(survey.node)
-        loop.subscribe(survey.node, PLACE_REPLY.of(name), on_reply)
+        publisher = topics.PLACE.of(name).publisher(survey.node)
+        loop.subscribe(survey.node, topics.PLACE_REPLY.of(name), on_reply)
         loop.every(0.2, lambda: publisher.publish(order))
         loop.run(wait, until=lambda: replies)
     if not replies:

@@ -57,6 +57,8 @@ class Odometer:
         alone = not wheels or robot.pose_source == "odom"
         self.noise = 2 * limits.pose_error if alone else limits.pose_noise
         self.yaw_noise = YAW_NOISE + 2 * limits.heading_error * alone
+        # To call a slow motion rest is an error in the speed, for which `tracking_error` must pay.
+        self._snap = min(limits.tracking_error / (2 * limits.stopping_time * STILL_SPEED), 1.0)
         self.frame = Frame(0j, 0.0)  # the source's, in the odometer's own
         self.reading: Reading | None = None
         self.step: Step | None = None
@@ -103,11 +105,15 @@ class Odometer:
         return 2 * speed * self._cycle
 
     def _pose(self, reading: Reading, time: float, place: Frame, seen_turn: float) -> Pose:
-        velocity = 0j if abs(reading.velocity) < STILL_SPEED else reading.velocity
+        velocity = 0j if abs(reading.velocity) < self._snap * STILL_SPEED else reading.velocity
         turn = seen_turn if abs(reading.turn) > ABSURD_TURN else reading.turn
         velocity *= cmath.rect(1.0, place.yaw)
         return Pose(
-            time, place.origin, velocity, place.yaw, 0.0 if abs(turn) < STILL_TURN else turn
+            time,
+            place.origin,
+            velocity,
+            place.yaw,
+            0.0 if abs(turn) < self._snap * STILL_TURN else turn,
         )
 
     def _jump(
@@ -133,8 +139,8 @@ class Odometer:
 
     def _gyro_creeps(self, old: Pose, place: Frame, reading: Reading, elapsed: float) -> bool:
         """While its wheels stand, a robot's heading does too, whatever its IMU says."""
-        standing = self.wheels and abs(reading.velocity) < STILL_SPEED
-        creep = STILL_TURN * min(elapsed, self._limits.pose_timeout)
+        standing = self.wheels and abs(reading.velocity) < self._snap * STILL_SPEED
+        creep = self._snap * STILL_TURN * min(elapsed, self._limits.pose_timeout)
         return standing and 0 < abs(turn_between(old.yaw, place.yaw)) < creep
 
     def _differenced(self, pose: Pose, allowed: Allowance) -> Pose:
@@ -148,8 +154,8 @@ class Odometer:
         velocity = clip(moved / span, min(2 * allowed.speed, self._limits.max_speed))
         most = 2 * allowed.turn + allowed.speed
         return pose._replace(
-            velocity=0j if abs(moved) < STILL else velocity,
-            turn=0.0 if abs(turned) < STILL_YAW else clamp(turned / span, -most, most),
+            velocity=0j if abs(moved) < self._snap * STILL else velocity,
+            turn=0.0 if abs(turned) < self._snap * STILL_YAW else clamp(turned / span, -most, most),
         )
 
     def _span(self) -> float:

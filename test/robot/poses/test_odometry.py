@@ -34,6 +34,12 @@ def test_standing_adds_nothing_whatever_the_noise_and_the_gyro_s_creep(standing)
     assert rover.gate.last.yaw == approx(0.5)
 
 
+@pytest.mark.parametrize(("tracking_error", "kept"), [(0.01, 0), (0.002, 1), (0, 1)])
+def test_slow_motion_reads_as_rest_only_if_tracking_error_covers_it(standing, tracking_error, kept):
+    pose = standing(tracking_error=tracking_error).run(0.2, 0.004, 0.008).gate.last
+    assert (pose.speed, pose.turn) == approx((0.004 * kept, 0.008 * kept))
+
+
 def test_warning_comes_with_its_fix_long_before_the_margins_are_wide(standing):
     rover = standing(**DRIFTING)
     while not rover.localiser.warnings:
