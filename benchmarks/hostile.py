@@ -1,6 +1,7 @@
 """The draw of a hostile run: a fleet, its controllers, sensors, floor, link and faults."""
 
 import cmath
+import json
 import math
 import random
 import tempfile
@@ -144,8 +145,7 @@ def _map(dice: random.Random, seed: int, side: float, spacing: float, free: list
     path = Path(_MAPS.name, f"{seed}.yaml")
     pixels = np.where(floor, 254, 0).astype(np.uint8)[::-1].tobytes()
     path.with_suffix(".pgm").write_bytes(f"P5 {2 * half} {2 * half} 255\n".encode() + pixels)
-    path.write_text(
-        f"image: {seed}.pgm\nresolution: {cell}\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
-        f"origin: [{origin.real}, {origin.imag}, {cmath.phase(turned)}]\n"
-    )
+    keys = {"image": f"{seed}.pgm", "resolution": cell, "occupied_thresh": 0.65, "free_thresh": 0.2}
+    keys |= {"negate": 0, "origin": [origin.real, origin.imag, cmath.phase(turned)]}
+    path.write_text(json.dumps(keys))
     return str(path)

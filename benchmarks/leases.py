@@ -83,8 +83,8 @@ def makespans(plant: str, family: str, seed: int) -> tuple[float, float]:
     scenario = parse_scenario(compare.document(family, plant, "perfect", seed))
     real = simulate(scenario, seed).makespan
     with (
-        mock.patch.object(OwnLeases, "hold", lambda *_: True),
-        mock.patch.object(OwnLeases, "in_force", lambda *_: 1),
+        mock.patch.object(OwnLeases, "hold", return_value=True),
+        mock.patch.object(OwnLeases, "in_force", return_value=1),
     ):
         free = simulate(scenario, seed).makespan
     return real or math.inf, free or math.inf
@@ -104,10 +104,9 @@ def traffic(args: argparse.Namespace) -> None:
         document = errands(count, 30 * scale, 50 * scale, args.seeds[0]) | {"duration": seconds}
         sent = final_fleet(document, args.seeds[0]).radio.sent
         every_tick = count * (count - 1) * seconds / 0.05
-        print(
-            f"{count} rovers: {sent[Beacon] / seconds:,.0f} beacons and {sent[State] / seconds:,.0f}"
-            f" states a second, {sent.total() / every_tick:.3f} of a state to everyone on every tick"
-        )
+        beacons, states = sent[Beacon] / seconds, sent[State] / seconds
+        print(f"{count} rovers: {beacons:,.0f} beacons and {states:,.0f} states a second,", end=" ")
+        print(f"{sent.total() / every_tick:.3f} of a state to everyone on every tick")
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from dsa_ros.safety.state import Beacon
 from dsa_ros.scenario.model import Scenario
 
 INTERVAL = 0.35  # s between beacons: a seventh of the frames that a state on every tick takes
-URGENT = 3  # ticks on which it sends a beacon that asks for an answer at once, when a robot starts or wakes
+URGENT = 3  # ticks on which a robot that starts or wakes asks for an answer at once
 SPAN_MEMORY = 0.98  # per lease
 SPAN_GROWTH = 1.5  # at most, per lease, so that one outage does not swell leases for long
 RECENT = 6  # beacons within which a robot must have answered, to be handed a vote

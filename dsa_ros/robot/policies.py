@@ -29,7 +29,7 @@ class Unguarded:
         return STOP
 
     def finish(self, park: bool) -> Promise | None:
-        return Promise(self._poses.last.position, 0.0) if self._poses.last else None
+        return Promise(0j, 0.0) if self._poses.last else None
 
 
 def make_guard(

@@ -1,11 +1,9 @@
 """What robots make of each other on DDS: other files, other releases, silence and sign-offs."""
 
 import copy
-import io
 import os
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 import pytest
@@ -53,7 +51,8 @@ def test_a_robot_of_the_first_release_and_one_of_this_both_stand_and_say_why(lab
     archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=repository, capture_output=True)
     if archive.returncode:
         pytest.skip("needs the repository's history")
-    tarfile.open(fileobj=io.BytesIO(archive.stdout)).extractall(old := tmp_path / "old")
+    (old := tmp_path / "old").mkdir()
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=old, check=True)
     run = {"cwd": old, "env": lab.environment | {"PYTHONPATH": str(old)}}
     store = "import sys, pathlib; from dsa_ros.scenario import *; "
     store += "write_resolved(load_scenario(sys.argv[1]), pathlib.Path('scenario.json'))"

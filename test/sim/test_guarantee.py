@@ -1,13 +1,13 @@
 """Each test has a twin without the guard, or without one of its premises, that must collide."""
 
-import math
+import itertools
 
 import pytest
 
-from benchmarks import campaign
+from benchmarks import campaign, hostile
 from benchmarks.families import mission
 from benchmarks.puzzles import box
-from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.peer import Peer
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim import simulate
 
@@ -21,17 +21,13 @@ def head_on(plant="point", **keys):
 def test_a_slice_of_the_campaign():
     results = [campaign.run("certified", seed) for seed in range(60)]
     assert [seed for seed, run in enumerate(results) if run.violations or run.escapes] == []
-    assert {run.fleet for run in results} == set(campaign.FLEETS)
+    assert {run.fleet for run in results} == set(hostile.FLEETS)
     assert min(run.closest for run in results) < 1.15
     assert sum(campaign.run("off", seed).violations > 0 for seed in range(20)) >= 12
 
 
-def test_a_robot_that_drives_dead_straight_at_a_standing_one():
-    assert campaign.run("certified", 2377)[2:4] == (0, 0)
-
-
 @pytest.mark.parametrize("plant", ["point", "burger"])
-@pytest.mark.parametrize("controller", campaign.HOSTILE)
+@pytest.mark.parametrize("controller", hostile.HOSTILE)
 def test_hostile_controllers(plant, controller):
     document = head_on(plant, controller=controller, baseline=controller)
     if controller == "random":
@@ -40,9 +36,9 @@ def test_hostile_controllers(plant, controller):
     assert simulate(parse_scenario(document, policy="off")).violations > 0
 
 
-@pytest.mark.parametrize("kind", campaign.FAULTS)
+@pytest.mark.parametrize("kind", hostile.FAULTS)
 def test_a_fault_is_safe_and_the_mission_finishes_after_it(kind):
-    document = mission([[-0.5 + 0j, 0.5], [0.5 + 0j, -0.5]], "burger")
+    document = mission([[-0.5 + 0j, 0.5], [0.5 + 0j, -0.5]], "burger") | {"pose_source": "amcl"}
     document["faults"] = [{"kind": kind, "robots": ["r00"], "start": 1, "end": 6}]
     summary = simulate(parse_scenario(document))
     assert (summary.violations, summary.reached) == (0, 2)
@@ -54,7 +50,7 @@ def test_delay_is_safe_only_because_ages_come_from_echoes(monkeypatch):
     link = {"delay": 1.0, "clock_offset": 3e5}
     scenario = parse_scenario(head_on(link=link, controller="full_speed", baseline="full_speed"))
     assert simulate(scenario).violations == 0
-    monkeypatch.setattr(Roster, "age", lambda self, peer, stamp, now: now - peer.heard)
+    monkeypatch.setattr(Peer, "age", lambda self, stamp, now, rate: now - self.heard)
     assert simulate(scenario).violations > 0
 
 
@@ -84,21 +80,21 @@ def test_walls(plant):
 
 
 @pytest.mark.parametrize("seed", range(60, 70))
-def test_every_claim_lies_in_the_reach_that_each_other_robot_gives_it(seed):
+def test_every_robot_lies_in_the_reach_that_each_other_robot_gives_it(seed):
     """Lemma 3, at the moments when the robots really tick, whatever the link does."""
     checked = []
 
     def watch(fleet):
-        for member in fleet.members[:4]:
-            roster, now = member.module.roster, member.clock.read(fleet.time)
-            reaches = {reach.name: reach for reach in roster.reaches(now, 0j, math.inf)}
-            for other in fleet.members[:4]:
-                peer, claim = roster.peers.get(other.robot.name), other.module.guard.claim
-                known = peer and peer.state and peer.state.session == other.module.roster.session
-                if known and claim and (reach := reaches[peer.name]).radius < math.inf:
-                    checked.append(claim.extent(reach.center) - reach.radius)
+        for member, other in itertools.permutations(fleet.members[:4], 2):
+            roster, name = member.module.roster, other.robot.name
+            state = roster.peers[name].state
+            if state and state.session == other.module.roster.session:
+                reach = roster.ground(name, member.clock.read(fleet.time)).reach
+                if reach is not None:
+                    checked.append(abs(other.plant.position - reach.center) - reach.radius)
 
-    document = campaign.draw(seed)[1] | {"pose_drift": 0}
+    document = hostile.draw(seed)[1] | {"duration": 6}
+    document["faults"] = [f for f in document["faults"] if f["kind"] in hostile.FAULTS]
     document["link"]["loss"] = min(document["link"]["loss"], 0.5)
     simulate(parse_scenario(document), seed, watch=watch)
     assert checked

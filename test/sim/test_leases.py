@@ -1,4 +1,4 @@
-"""A fleet that loses robots, in `dsa sim`. Twins take a rule or the guard away, and must collide."""
+"""A fleet that loses robots, in `dsa sim`. Twins without a rule or the guard must collide."""
 
 import math
 

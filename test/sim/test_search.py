@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, find, given, settings, target
 from hypothesis import strategies as st
 
-from benchmarks import campaign
+from benchmarks import campaign, hostile
 from dsa_ros.controllers import Velocity, loading
 from dsa_ros.controllers.hostile import Ram
 from dsa_ros.scenario import parse_scenario
@@ -40,7 +40,7 @@ def _script():
 
 @st.composite
 def duels(draw):
-    keys, spacing = draw(st.sampled_from(list(campaign.FLEETS.values())[:3]))
+    keys, spacing = draw(st.sampled_from(list(hostile.FLEETS.values())[:3]))
     gap, steps = spacing * draw(st.floats(1, 2)), st.lists(st.floats(-2, 2), min_size=1, max_size=6)
     robots = [
         {"name": name, "start": [x, 0, draw(st.floats(-1, 1)) + 3.14 * (x > 0)]}
@@ -48,7 +48,7 @@ def duels(draw):
         for name, x in (("a", 0), ("b", gap))
     ]
     start = draw(st.floats(0.2, 3))
-    fault = {"kind": draw(st.sampled_from(campaign.FAULTS)), "robots": ["a"], "start": start}
+    fault = {"kind": draw(st.sampled_from(hostile.FAULTS)), "robots": ["a"], "start": start}
     link = {"delay": st.floats(0, 0.6), "jitter": st.floats(0, 0.2), "loss": st.floats(0, 0.7)}
     return keys | {
         "controller": "pincer",
