@@ -27,6 +27,13 @@ class Terms(NamedTuple):
     def all(self) -> dict[str, str]:
         return self.fleet | self.robots
 
+    def digests(self) -> dict[str, int]:
+        """Of each robot's terms, by its name, and of the fleet's, by the empty string."""
+        parts: dict[str, dict[str, str]] = {"": self.fleet}
+        for key, value in self.robots.items():
+            parts.setdefault(key.partition(".")[0], {})[key] = value
+        return {name: digest(part) for name, part in parts.items()}
+
 
 def terms(scenario: Scenario) -> Terms:
     keys = ("policy", "period", "clock_drift", "fence", "obstacles")

@@ -56,7 +56,9 @@ class LeaseTable:
             if beacon.charter != self.charter:
                 self.charter, self.votes, self.beacons = beacon.charter, list(beacon.votes), {}
             self.established = True
-        if beacon.charter == self.charter and len(beacon.votes) == len(self.votes):
+        # A robot that does not know that its fleet is established may have lost its memory.
+        informed = beacon.established or not self.established or beacon.name == self.name
+        if informed and beacon.charter == self.charter and len(beacon.votes) == len(self.votes):
             if list(beacon.votes) != self.votes:
                 self.votes = list(map(max, self.votes, beacon.votes))
             last = self.beacons.get(beacon.name)

@@ -78,9 +78,19 @@ APART = ({"start": [0, 0], "waypoints": [[2, 0]]}, {"start": [0, 1], "waypoints"
         ({"policy": "off"}, "protects nothing"),
         ({"sensing_radius": 0.2}, "too late to brake"),
         ({"duration": 5}, "r0's route takes 9.5 s"),
-        ({"pose_error": 0.05}, "raise goal_tolerance from 0.05 m to over 0.071 m"),
+        (
+            {"pose_error": 0.05, "goal_tolerance": 0.05},
+            "raise goal_tolerance from 0.05 m to over 0.071 m",
+        ),
         ({"pose_drift": 0.05}, "r0 and r1 end 0.300 m apart"),
-        ({"pose_error": 0.1, "obstacles": [{"center": [2, -0.2], "radius": 0.1}]}, "obstacles[0]"),
+        (
+            {
+                "pose_error": 0.1,
+                "goal_tolerance": 0.05,
+                "obstacles": [{"center": [2, -0.2], "radius": 0.1}],
+            },
+            "obstacles[0]",
+        ),
     ],
 )
 def test_a_likely_disappointment_is_a_warning_and_no_error(check, top, expected):

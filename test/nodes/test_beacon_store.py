@@ -10,25 +10,28 @@ from dsa_ros.safety.lease import Duty
 from dsa_ros.scenario import load_scenario
 
 SCENARIO = load_scenario("waypoint")
+SAMPLE = Path(__file__).parents[1] / "stored/format2/r0.leases"
+FILE = {"": 7, "r0": 1, "r1": 2, "r3": 4}
 
 
 def beacon():
     roster = make_roster(SCENARIO, "r0", 1)
     roster.table.hand_over("r1")
     assert roster.retire("r2", Disc(1 + 2j, 0.1), 9.0)
+    assert roster.retire("r3", None, 9.0)
     return roster.table.beacon(0, urgent=False)
 
 
-def stored(path, file=7):
+def stored(path, file=FILE):
     store = BeaconStore(path, file, print)
     store.close()
     store.load()
     return store.last
 
 
-def test_a_beacon_is_on_disk_before_it_is_sent_and_belongs_to_one_fleet_file(tmp_path):
+def test_a_beacon_is_on_disk_before_it_is_sent(tmp_path):
     path, found, sent = tmp_path / "new/r0.leases", [], beacon()
-    store = BeaconStore(path, 7, lambda _: found.append(stored(path)))
+    store = BeaconStore(path, FILE, lambda _: found.append(stored(path)))
     store.put(sent)
     store.close()
     (memory,) = found
@@ -37,12 +40,26 @@ def test_a_beacon_is_on_disk_before_it_is_sent_and_belongs_to_one_fleet_file(tmp
         sent.charter,
         [*sent.votes],
     )
-    assert (stored(path, file=8), stored(tmp_path / "none")) == (None, None)
+    assert stored(tmp_path / "none") is None
+
+
+@pytest.mark.parametrize(
+    ("change", "kept"),
+    [
+        ({"new": 5}, True),
+        ({"r3": None}, True),
+        ({"r1": None}, False),
+        ({"r1": 9}, False),
+        ({"": 9}, False),
+    ],
+)
+def test_it_outlives_only_adding_a_robot_or_dropping_one_that_was_removed(change, kept):
+    assert (stored(SAMPLE, FILE | change) is not None) == kept
 
 
 def test_a_beacon_that_cannot_be_stored_is_not_sent(tmp_path):
     (tmp_path / "file").touch()
-    store = BeaconStore(tmp_path / "file/r0.leases", 7, (sent := []).append)
+    store = BeaconStore(tmp_path / "file/r0.leases", FILE, (sent := []).append)
     store.put(beacon())
     store.close()
     assert (sent, "r0.leases" in store.trouble) == ([], True)
@@ -50,7 +67,7 @@ def test_a_beacon_that_cannot_be_stored_is_not_sent(tmp_path):
 
 @pytest.mark.parametrize("damage", [{"format": 2}, {"votes": []}, {"leases": {}}, {"leases": 3}])
 def test_a_damaged_file_is_named(tmp_path, damage):
-    store = BeaconStore(path := tmp_path / "r0.leases", 7, print)
+    store = BeaconStore(path := tmp_path / "r0.leases", FILE, print)
     store.put(beacon())
     store.close()
     path.write_text(json.dumps(json.loads(path.read_text()) | damage))
@@ -59,6 +76,6 @@ def test_a_damaged_file_is_named(tmp_path, damage):
 
 
 def test_a_file_of_format_1_opens_whole():
-    memory = stored(Path(__file__).parents[1] / "stored/format2/r0.leases")
+    memory = stored(SAMPLE)
     assert (memory.leases["r2"].duty, memory.leases["r2"].center) == (Duty.RETIRED, 1 + 2j)
     assert (memory.votes[0], len(memory.votes)) == ((0, "", 2, "r1"), 17)

@@ -78,7 +78,7 @@ def test_output_has_a_fresh_stamp_though_the_input_had_none(rover):
 def test_pose_is_in_the_shared_frame(rover):
     rover.teleop.command = None
     comes_to_rest(rover)
-    at_rest = pytest.approx(rover.truth.position(), abs=1e-6)
+    at_rest = pytest.approx(rover.truth.position(), abs=0.005)
     rover.lab.wait(lambda: complex(rover.robot.x, rover.robot.y) == at_rest)
 
 

@@ -172,9 +172,12 @@ def test_a_robot_that_was_retired_while_it_was_cut_off_has_not_lost_its_memory(f
 def test_a_robot_that_has_lost_its_memory_does_not_vote_until_all_have_told_it_theirs(fleet):
     _, b, c = fleet
     blank = table("a", session=9)
+    renew(b), tell(b)
+    blank.learn("b", b.leases["b"], 0.0)  # from a state, which does not give its amnesia away
+    tell(blank, b)
+    assert b.granted() < 2
     talk(blank, b)
     assert (blank.last_number, held(b)["a"]) == (1 + LEAP, 0)
-    renew(b), talk(blank, b)
     assert b.granted() < 2
     talk(blank, b, c), talk(blank, b)
     assert (held(b)["a"], b.granted()) == (5, 2)

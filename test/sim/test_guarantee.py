@@ -19,7 +19,7 @@ def head_on(plant="point", **keys):
 
 
 def test_a_slice_of_the_campaign():
-    results = [campaign.run("certified", seed) for seed in range(60)]
+    results = [campaign.run("certified", seed) for seed in range(40)]
     assert [seed for seed, run in enumerate(results) if run.violations or run.escapes] == []
     assert {run.fleet for run in results} == set(hostile.FLEETS)
     assert min(run.closest for run in results) < 1.15

@@ -18,10 +18,11 @@ FORMAT = 1
 class BeaconStore:
     """Sends each beacon once it is safe from a power cut, on a thread, since that can be slow.
 
-    What is stored belongs to one fleet file, whose digest is `file`.
+    `file` is the fleet file's `Terms.digests`. What is stored outlives adding a robot to that, or
+    dropping one that has left the floor. Any other change makes a different fleet.
     """
 
-    def __init__(self, path: Path, file: int, send: Callable[[Beacon], None]) -> None:
+    def __init__(self, path: Path, file: dict[str, int], send: Callable[[Beacon], None]) -> None:
         self._path, self._file, self._send = path, file, send
         self.trouble = ""  # why the last beacon could not be stored
         self.last: Beacon | None = None
@@ -36,7 +37,10 @@ class BeaconStore:
             data = json.loads(self._path.read_bytes())
             if data["format"] != FORMAT:
                 raise ValueError(f"format {data['format']!r}")
-            self.last = _decode(data) if data["file"] == self._file else None
+            beacon = _decode(data)
+            gone = {name for name, lease in beacon.leases.items() if lease.duty is Duty.REMOVED}
+            if all(self._file.get(n) == its or n in gone for n, its in data["file"].items()):
+                self.last = beacon
         except FileNotFoundError:
             return
         except (OSError, ValueError, TypeError, KeyError, AttributeError) as error:

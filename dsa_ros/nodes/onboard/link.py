@@ -32,7 +32,7 @@ class FleetLink:
         self._file = world.digest(terms.all)
         self.terms = TermsExchange(loop, node, scenario, name, terms)
         self.stops_known: dict[str, int] = {}  # how many emergency stops each robot has heard of
-        self.store = BeaconStore(store, self._file, self._publish_beacon)
+        self.store = BeaconStore(store, terms.digests(), self._publish_beacon)
         try:
             self.store.load()
         except ValueError as error:

@@ -37,8 +37,11 @@ class Survey:
         """Every robot has been heard, except any that are retired or have signed off."""
         statuses = self.statuses.values()
         known = {name for status in statuses for name in (status.name, *status.retired)}
-        known |= {name for name, lease in self.leases.items() if lease.duty is Duty.SIGNED_OFF}
-        return len(known) >= max((status.robots for status in statuses), default=1)
+        off = {name for name, lease in self.leases.items() if lease.duty is Duty.SIGNED_OFF}
+        known |= off - self.beacons.keys()  # one that has restarted may have no later lease yet
+        return bool(statuses) and len(known) >= max(
+            (status.robots for status in statuses), default=1
+        )
 
     def live(self) -> dict[str, msg.Status]:
         names = sorted(name for name in self.statuses if self.silence(name) < SILENCE)
