@@ -21,13 +21,13 @@ def test_stop_latches_through_late_joins_and_restarts_until_it_is_released(lab):
     drivers = [lab.driver(name) for name in "ab"]
     for name in "ab":
         lab.teleop(name).command = (0.1, 0.0)
-    lab.start(SCENARIO, robot="a")
-    a.wait_for(cause="not heard from", limiting="b")
+    lab.start(SCENARIO, robot="b")
+    b.wait_for(cause="no majority", limiting="a")
 
-    status, output = lab.dsa("estop")
-    assert (status, "Confirmed by: a\nNOT confirmed" in output) == (1, True)
-    lab.start(SCENARIO, robot="b")  # after the command has exited
-    b.wait_for(cause="emergency stop", connected=True, emergency_stops=[FLEET])
+    status, output = lab.dsa("estop", "--wait", 3)
+    assert (status, "Confirmed by: b\nNOT confirmed" in output) == (1, True)
+    lab.start(SCENARIO, robot="a")  # after the command has exited
+    a.wait_for(cause="emergency stop", connected=True, emergency_stops=[FLEET])
 
     for supervisor in list(lab.supervisors):  # so that only their disks remember
         lab.stop(supervisor)
@@ -70,10 +70,11 @@ def test_mux_honours_the_stop_whatever_the_decision_module_sends(lab):
 
 def test_robot_stands_when_in_doubt_about_a_stop(lab):
     """First its own file is damaged; then a peer has heard of more stops than it has."""
-    from dsa_msgs.msg import EmergencyStops, State
+    from dsa_msgs.msg import EmergencyStops
 
     from dsa_ros.nodes import topics
-    from dsa_ros.robot.world import digest
+    from dsa_ros.nodes.lease_wire import write_beacon
+    from dsa_ros.robot.world import digest, make_roster, terms
 
     stored = lab.folder / f"ros_home/dsa_ros/domain-{lab.domain}/a.estop"
     stored.parent.mkdir(parents=True)
@@ -83,10 +84,11 @@ def test_robot_stands_when_in_doubt_about_a_stop(lab):
     robot.wait_for(cause="emergency stop", emergency_stops=["a"])
     release = EmergencyStops(released=list(Ledger.load(stored).presses))
     topics.EMERGENCY_STOPS.publisher(lab.node).publish(release)
-    robot.wait_for(cause="not heard from")
+    robot.wait_for(cause="advanced controller gave no command")
 
-    peer = State(name="b", terms=digest(scenario), promise_y=5.0, emergency_stops=2)
-    lab.repeat(topics.STATES, lambda: peer)
+    roster = make_roster(scenario, "b", 1)
+    beacon = roster.table.beacon(roster.terms, urgent=False)
+    lab.repeat(topics.BEACONS, lambda: write_beacon(beacon, digest(terms(scenario).all), 2))
     robot.wait_for(cause="emergency stop", emergency_stops=[])
 
 
