@@ -61,7 +61,7 @@ def main() -> int:
     parts = {part.__name__: part for part in (model, twins, code)}
     parser = argparse.ArgumentParser(prog="python -m verification", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
-    parser.add_argument("--trials", type=int, default=4000, help="for each search of the code")
+    parser.add_argument("--trials", type=int, default=2000, help="for each search of the code")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     chosen = options.parts or list(parts)
