@@ -40,7 +40,6 @@ LATE = Verdict("advanced controller late")
 AT_REST = 0.02  # of the top speed
 DISABLED = 1.0  # s without a pose, or halted, after which a robot gives up its room and its votes
 GIVEN_UP = 25.0  # s of silence, after which way-points in a robot's patch are passed over
-SIGN_OFF = 0.6  # s
 NAMED = 4  # of the robots that are waited for
 BERTH = 1.5  # of its radius, that a robot needs beside a patch to steer to a way-point there
 
@@ -69,9 +68,9 @@ class DecisionModule:
         self.poses = self.localiser.gate
         self.mission = Mission(robot.waypoints, scenario.goal_tolerance, robot.limits.pose_error)
         self.guard = make_guard(scenario, robot, self.poses, roster, born)
-        self._leasing = None
-        if isinstance(self.guard, Guard):
-            self._leasing = Leasing(scenario, roster, self.guard)
+        self._leasing = (
+            Leasing(scenario, roster, self.guard) if isinstance(self.guard, Guard) else None
+        )
         self.halt = ""  # while set, the robot stops, and gives this as the cause
         self.infeasible_steps = 0
         self._switch = make_switch(scenario, robot)

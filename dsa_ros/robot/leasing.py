@@ -16,6 +16,7 @@ SPAN_MEMORY = 0.98  # per lease
 SPAN_GROWTH = 1.5  # at most, per lease, so that one outage does not swell leases for long
 RECENT = 6  # beacons within which a robot must have answered, to be handed a vote
 GONE = 10.0  # s of silence, after which a robot is sent no more states
+SIGN_OFF = 0.6  # s for which a robot that is shut down goes on ticking, to tell the fleet
 FAREWELL = 0.25  # s in which others that are shut down at the same time will have said so
 
 
@@ -36,6 +37,8 @@ class Leasing:
         """Call it once the guard has finished a tick. Returns a beacon, if one is due."""
         roster, guard = self._roster, self._guard
         self._time_the_grants(now)
+        if guard.claim is None and duty is not Duty.SIGNED_OFF:
+            duty = roster.table.leases[roster.name].duty  # with no pose it cannot say otherwise
         standing = guard.parked or guard.claim is None
         if self._standing and not standing:
             self._urgent = URGENT
@@ -44,7 +47,8 @@ class Leasing:
         changed = (duty, standing) != (self._duty, self._standing) or self._outgrown()
         self._duty, self._standing = duty, standing
         due = not 0 <= now - self._sent < self._interval - self._period / 2
-        if not (due or changed or self._urgent or roster.asked or duty is Duty.SIGNED_OFF):
+        leaving = duty is Duty.SIGNED_OFF and now - self._on_duty_since < SIGN_OFF
+        if not (due or changed or leaving or self._urgent or roster.asked):
             return None
         if changed or not standing or self._overruled():
             guard.renew_lease(duty, self._span)

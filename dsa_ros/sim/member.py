@@ -6,7 +6,8 @@ from typing import get_args
 
 from dsa_ros.controllers.loading import Answer, ask, make_controller
 from dsa_ros.robot.baselines import make_baseline
-from dsa_ros.robot.decision import DEADLINE, SIGN_OFF, DecisionModule, Mode, Outcome
+from dsa_ros.robot.decision import DEADLINE, DecisionModule, Mode, Outcome
+from dsa_ros.robot.leasing import SIGN_OFF
 from dsa_ros.safety.command import STOP
 from dsa_ros.safety.mux import Mux
 from dsa_ros.safety.roster import Roster

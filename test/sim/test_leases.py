@@ -10,6 +10,7 @@ from dsa_ros.safety.lease import Duty, OwnLeases
 from dsa_ros.safety.state import Beacon, State
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim.fleet import Fleet
+from dsa_ros.sim.member import Member
 from dsa_ros.sim.sensors import Clock
 
 TOUCHING = 0.248
@@ -242,6 +243,13 @@ def test_a_parked_robot_that_is_pushed_into_the_way_is_driven_round(policy):
     run = Run(robots, push, policy=policy, pose_source="mocap", goal_tolerance=0.3)
     run.to(30)
     assert (run.arrived("a"), run.least >= TOUCHING) == (True, policy == "certified")
+
+
+def test_votes_stay_where_they_are_while_the_fleet_waits_for_its_first_poses(monkeypatch):
+    monkeypatch.setattr(Member, "sense", lambda *_: None)
+    run = Run(shuttles("abc"))
+    run.to(5)
+    assert {vote.moves for vote in run["a"].module.roster.table.votes} == {1}
 
 
 def test_robots_that_are_far_apart_send_only_beacons():

@@ -18,7 +18,8 @@ from dsa_ros.nodes.onboard.link import FleetLink
 from dsa_ros.nodes.onboard.orders import Orders
 from dsa_ros.nodes.onboard.poses import PoseInput
 from dsa_ros.nodes.onboard.reporter import Reporter
-from dsa_ros.robot.decision import DEADLINE, SIGN_OFF, DecisionModule, Outcome
+from dsa_ros.robot.decision import DEADLINE, DecisionModule, Outcome
+from dsa_ros.robot.leasing import SIGN_OFF
 from dsa_ros.safety.mux import Decision
 from dsa_ros.safety.pose import Pose
 from dsa_ros.scenario.model import RobotSpec, Scenario
