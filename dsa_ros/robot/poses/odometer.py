@@ -18,6 +18,7 @@ YAW_NOISE = 0.05  # rad
 HAND_SPEED = 2.0  # m/s; no wheel is rolled faster
 ZERO = 0.002  # m; the first position of a driver that has just started is within 0.0002 of zero
 ZERO_YAW = 0.1  # rad; and its first yaw within 0.07
+GAP = 2.5  # cycles between two readings, from which some are missing
 WINDOW = 0.08  # s over which poses without a velocity are differenced
 STILL, STILL_YAW = 0.002, 0.015  # m and rad; less motion within that window is noise
 
@@ -32,6 +33,7 @@ class Step(NamedTuple):
     allowed: Allowance = NOTHING
     jump: bool = False  # no motion explains the reading
     unseen: float = 0.0  # m of error that a gap in the readings may hide
+    unseen_turn: float = 0.0  # rad
 
     @property
     def place(self) -> Frame:
@@ -53,6 +55,7 @@ class Odometer:
         limits = self._limits = robot.limits
         self._envelope, self.wheels = envelope, wheels
         self._cycle = 1 / robot.driver.odom_rate if wheels and robot.driver.yaw_wrap_glitch else 0.0
+        self._gap = GAP / robot.driver.odom_rate
         # A localiser's error is not in the odometry below it.
         alone = not wheels or robot.pose_source == "odom"
         self.noise = 2 * limits.pose_error if alone else limits.pose_noise
@@ -93,7 +96,13 @@ class Odometer:
         length = self._length(old, pose, elapsed, allowed)
         hidden = turned and elapsed > (MENDED + 0.5) * self._cycle
         unseen = self.wrap_error(allowed.speed) if hidden and length else 0.0
-        self.step = Step(pose, pose.position - old.position, turned, length, allowed, jump, unseen)
+        unseen_turn = 0.0
+        if self.wheels and elapsed > self._gap and at_zero(reading):
+            # The driver may have restarted in the gap, and forgotten whatever the robot did in it.
+            unseen += max(allowed.forth, allowed.back) + abs(reading.position - last.position)
+            unseen_turn = max(allowed.left, allowed.right) + abs(turned)
+        moved = pose.position - old.position
+        self.step = Step(pose, moved, turned, length, allowed, jump, unseen, unseen_turn)
         return self.step
 
     @property

@@ -51,7 +51,7 @@ class Source(ABC):
     def _travel(self, step: Step) -> None:
         rotation = cmath.rect(1.0, self.frame.yaw) if self.frame else 1.0
         self.drift.advance(step.moved * rotation, step.length)
-        self.drift.offset += step.unseen
+        self._allow_for(step.unseen, step.unseen_turn)
 
     def _resume(self, reading: Reading, memory: Memory) -> None:
         """The driver has run on since the memory was saved."""
