@@ -26,7 +26,7 @@ def test_a_slice_of_the_campaign():
     assert sum(campaign.run("off", seed).violations > 0 for seed in range(20)) >= 12
 
 
-@pytest.mark.parametrize("seed", [4526, 4590, 4870, 5585, 6138])
+@pytest.mark.parametrize("seed", [4526, 4590, 4870, 5585, 224, 6138])
 def test_what_a_gap_in_the_odometry_hides_is_in_the_margins(seed):
     """A driver that restarts near its zero; or, in the last, a fix from the middle of the gap."""
     assert campaign.run("certified", seed)[2:4] == (0, 0)

@@ -80,12 +80,12 @@ class Amcl(Fixes):
             return
         for before, smooth in reversed(history):
             if before.stamp <= fix.stamp:
-                in_a_gap = after.stamp - before.stamp > self._limits.pose_timeout
-                if in_a_gap and before.stamp < fix.stamp < after.stamp and smooth != smooth_after:
-                    return  # nothing shows where the odometry was at that moment
                 share = (fix.stamp - before.stamp) / (after.stamp - before.stamp or 1.0)
                 raw = _between(Frame(*before[1:3]), Frame(*after[1:3]), share)
                 self._matched(Frame(*fix[1:3]), raw, _between(smooth, smooth_after, share), step)
+                if after.stamp - before.stamp > self._limits.pose_timeout:
+                    # Nothing shows where in that gap the odometry was at the moment of the fix.
+                    self._allow_for(*smooth.gap(smooth_after))
                 return
             after, smooth_after = before, smooth
         self._latched = fix

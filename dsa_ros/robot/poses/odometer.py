@@ -97,7 +97,7 @@ class Odometer:
         hidden = turned and elapsed > (MENDED + 0.5) * self._cycle
         unseen = self.wrap_error(allowed.speed) if hidden and length else 0.0
         unseen_turn = 0.0
-        if self.wheels and elapsed > self._gap and at_zero(reading):
+        if self.wheels and elapsed > self._gap and at_zero(reading) and not jump:
             # The driver may have restarted in the gap, and forgotten whatever the robot did in it.
             unseen += max(allowed.forth, allowed.back) + abs(reading.position - last.position)
             unseen_turn = max(allowed.left, allowed.right) + abs(turned)
