@@ -57,7 +57,7 @@ class Odometer:
         self._cycle = 1 / robot.driver.odom_rate if wheels and robot.driver.yaw_wrap_glitch else 0.0
         self._gap = GAP / robot.driver.odom_rate
         # A localiser's error is not in the odometry below it.
-        alone = not wheels or robot.pose_source == "odom"
+        alone = self._alone = not wheels or robot.pose_source == "odom"
         self.noise = 2 * limits.pose_error if alone else limits.pose_noise
         self.yaw_noise = YAW_NOISE + 2 * limits.heading_error * alone
         # To call a slow motion rest is an error in the speed, for which `tracking_error` must pay.
@@ -97,7 +97,8 @@ class Odometer:
         hidden = turned and elapsed > (MENDED + 0.5) * self._cycle
         unseen = self.wrap_error(allowed.speed) if hidden and length else 0.0
         unseen_turn = 0.0
-        if self.wheels and elapsed > self._gap and at_zero(reading) and not jump:
+        mended = jump and not self._alone  # by the localiser's next fix
+        if self.wheels and elapsed > self._gap and at_zero(reading) and not mended:
             # The driver may have restarted in the gap, and forgotten whatever the robot did in it.
             unseen += max(allowed.forth, allowed.back) + abs(reading.position - last.position)
             unseen_turn = max(allowed.left, allowed.right) + abs(turned)
