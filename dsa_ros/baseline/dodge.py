@@ -1,4 +1,4 @@
-"""Choosing a velocity among moving neighbours, by sampling their velocity obstacles."""
+"""For a robot with no goal to plan for: choosing a velocity by sampling velocity obstacles."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from dsa_ros.baseline.floor import Floor
 from dsa_ros.baseline.route import Lengths
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
-from dsa_ros.safety.geometry import clamp, clip, dot
+from dsa_ros.safety.geometry import dot
 
 _TURNS = np.radians([4, 9, 15, 22, 30, 40, 52, 66, 82, 100, 125, 155])
 _BEARINGS = np.exp(1j * np.concatenate([[0.0], -_TURNS, _TURNS]))
@@ -21,9 +21,7 @@ FAN_COST = (1 - FAN.real) + 0.2 * (1 - np.abs(FAN)) + 0.1 * np.maximum(FAN.imag,
 STEADINESS = 0.2  # cost of a change of velocity as large as the preferred one
 CAUTION = 2.0  # s; cost per unit of urgency
 SOFTENING = 0.3  # s; keeps the urgency finite on contact
-GLANCE = 2.0  # s that it looks ahead for a robot that has to give way
-ROUNDABOUT_GLANCE = 1.4  # s; a longer one would take all the others there for threats
-BERTH = 0.3  # of the reach of a robot with right of way, left clear on top
+GLANCE = 2.0  # s that it looks ahead for a robot that moves, and so may turn
 
 
 class Threat(NamedTuple):
@@ -45,15 +43,14 @@ def dangers(
     view: View,
     preferred: complex,
     horizon: float,
-    rank: int,
     spacing: Spacing,
     floor: Floor | None,
 ) -> Lengths:
     """For each candidate, how soon it would meet something; 0 if not. The first is `preferred`.
 
-    `rank` is 0 on a roundabout, where nobody gives way. `floor` is None if no wall is near.
+    `floor` is None if no wall is near.
     """
-    threats = _threats(view, preferred, horizon, rank, spacing)
+    threats = _threats(view, preferred, horizon, spacing)
     danger = _urgency(threats) if threats else np.zeros(len(FAN))
     if floor is not None:
         here = view.pose.position
@@ -63,19 +60,12 @@ def dangers(
 
 
 def _threats(
-    view: View, preferred: complex, horizon: float, rank: int, spacing: Spacing
+    view: View, preferred: complex, horizon: float, spacing: Spacing
 ) -> list[Threat]:
-    """One with right of way is taken to head for its goal, which is steadier than its velocity."""
     here, speed, threats = view.pose.position, abs(preferred), []
-    glance = min(horizon, GLANCE if rank else ROUNDABOUT_GLANCE)
     for other in view.neighbours:
-        passing, velocity, ahead = spacing.passing(other), other.velocity, glance
-        if other.parked or not other.rank:
-            ahead = horizon
-        elif other.rank < rank:
-            way = other.lane - other.position
-            passing, velocity = passing + BERTH * other.reach_radius, clip(way, speed)
-            ahead = clamp(abs(way) / speed, glance, horizon)
+        passing, velocity = spacing.passing(other), other.velocity
+        ahead = horizon if other.parked else min(horizon, GLANCE)
         offset = other.reach_center - here
         distance = abs(offset)
         if distance - passing < (speed + abs(velocity)) * ahead:

@@ -1,28 +1,16 @@
 """What the baseline needs to know of the walls: which ways are clear, and routes round them."""
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from dsa_ros.baseline.route import Obstacles, Points, shortest_route
+from dsa_ros.baseline.route import Lengths, Obstacles, Points, shortest_route, to_segments
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.safety.geometry import Wall, segment_distance
 from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario.model import FloorMap
-
-WORTH_A_DETOUR = 2.0  # round robots that would make way, against the length of the way through
-
-
-class Traffic(NamedTuple):
-    """Robots to route round, with radii that include the passing distance."""
-
-    dead: tuple[Wall, ...] = ()  # a route leads through one only if there is no other way
-    standing: tuple[Wall, ...] = ()  # they would make way if asked
-    lanes: tuple[Wall, ...] = ()  # the ways ahead of those with right of way; heeded on maps only
 
 
 class Floor(Protocol):
@@ -36,8 +24,14 @@ class Floor(Protocol):
     def clear(self, start: complex, ends: Points) -> NDArray[np.bool_]:
         """Which straight ways are clear."""
 
-    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
-        """The corners to steer for, ending with `goal`; that alone if there is no way."""
+    def clearance(self, points: Points) -> Lengths:
+        """From each point to the nearest wall."""
+
+    def route(self, start: complex, goal: complex, discs: tuple[Wall, ...]) -> list[complex]:
+        """The corners to steer for, ending with `goal`; that alone if there is no way.
+
+        It leads through one of `discs` only if there is no other way.
+        """
 
 
 def make_floor(walls: Walls, floor_map: FloorMap | None, spacing: Spacing) -> Floor:
@@ -72,24 +66,19 @@ class OpenFloor:
         obstacles.spare(np.array([start]))
         return obstacles.visible(start, ends)
 
-    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
+    def clearance(self, points: Points) -> Lengths:
+        found, middle = np.full(len(points), np.inf), complex(points.mean())
+        for wall in self.walls.near(middle, np.abs(points - middle).max()):
+            np.minimum(found, to_segments(points, wall.a, wall.b) - wall.radius, out=found)
+        return found
+
+    def route(self, start: complex, goal: complex, discs: tuple[Wall, ...]) -> list[complex]:
         margin = self._spacing.wall
         walls = [wall._replace(radius=wall.radius + margin) for wall in self.walls.all]
-        through = _route(start, goal, [*walls, *traffic.dead])
-        if through is None:
-            return _route(start, goal, walls) or [goal]
-        if not traffic.standing:
-            return through
-        around = _route(start, goal, [*walls, *traffic.dead, *traffic.standing])
-        longest = WORTH_A_DETOUR * length(start, through) + 2 * math.pi * margin
-        return around if around and length(start, around) < longest else through
+        return _route(start, goal, [*walls, *discs]) or _route(start, goal, walls) or [goal]
 
 
 def _route(start: complex, goal: complex, walls: Sequence[Wall]) -> list[complex] | None:
     if all(segment_distance(start, goal, wall.a, wall.b) >= wall.radius for wall in walls):
         return [goal]
     return shortest_route(start, goal, walls)
-
-
-def length(start: complex, route: Sequence[complex]) -> float:
-    return sum(abs(b - a) for a, b in pairwise([start, *route]))

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsa_ros.baseline.distance_field import DistanceField
-from dsa_ros.baseline.floor import Traffic
 from dsa_ros.baseline.roadmap import Nodes, Roadmap
 from dsa_ros.baseline.route import Lengths, Points, to_segments
 from dsa_ros.baseline.spacing import Spacing
@@ -17,10 +16,10 @@ from dsa_ros.safety.geometry import Wall
 from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario.model import FloorMap
 
+Discs = tuple[Wall, ...]
+
 # What a metre costs, on top of 1.
 AT_THE_MARGIN = 3.0
-THROUGH_STANDING = 10.0
-AGAINST_TRAFFIC = 10.0
 SQUEEZE = 30.0  # a gap that leaves no room to steer is passed at a crawl
 IMPASSABLE = 1e4  # finite, so that a robot with no other way drives up to the place and waits there
 
@@ -60,14 +59,17 @@ class MappedFloor:
         distances = self._field.along(start, ends)[1]
         return np.asarray(distances.min(axis=1) >= self._margin(distances))
 
-    def route(self, start: complex, goal: complex, traffic: Traffic) -> list[complex]:
-        question = (goal, traffic, round(self._spacing.least / LEEWAY))
+    def clearance(self, points: Points) -> Lengths:
+        return self._field(points)
+
+    def route(self, start: complex, goal: complex, discs: Discs) -> list[complex]:
+        question = (goal, discs, round(self._spacing.least / LEEWAY))
         if question != self._question:
-            self._question, self._answer = question, self._search(goal, traffic)
+            self._question, self._answer = question, self._search(goal, discs)
         if self._answer is None:
             return [goal]
         to_go, onward = self._answer
-        first = self._way_on(start, to_go, traffic)
+        first = self._way_on(start, to_go, discs)
         if first is None:
             return [goal]
         path = [first]
@@ -76,49 +78,40 @@ class MappedFloor:
         corners = np.append(self._roadmap.points[path], goal)
         within = np.count_nonzero(np.abs(np.diff(corners, prepend=start)).cumsum() < SIGHT) + 1
         rest = np.append(to_go[path] + abs(corners[-2] - goal), 0.0)[:within]
-        totals = STRAIGHT * self._straight_costs(start, corners[:within], traffic) + rest
+        totals = STRAIGHT * self._straight_costs(start, corners[:within], discs) + rest
         return list(corners[totals.argmin() :].tolist())
 
-    def _search(self, goal: complex, traffic: Traffic) -> tuple[Lengths, Nodes] | None:
+    def _search(self, goal: complex, discs: Discs) -> tuple[Lengths, Nodes] | None:
         roadmap = self._roadmap
-        last = self._way_on(goal, np.zeros(len(roadmap.points)), Traffic())
+        last = self._way_on(goal, np.zeros(len(roadmap.points)), ())
         if last is None:
             return None
-        prices = self._prices(roadmap.middles, roadmap.steps, roadmap.clearance, traffic)
+        prices = self._prices(roadmap.middles, roadmap.steps, roadmap.clearance, discs)
         return roadmap.search(last, np.abs(roadmap.steps) * prices)
 
-    def _way_on(self, start: complex, to_go: Lengths, traffic: Traffic) -> int | None:
+    def _way_on(self, start: complex, to_go: Lengths, discs: Discs) -> int | None:
         """The node near `start` that is cheapest to reach and to go on from."""
         nodes = self._roadmap.around(start, NEARBY)
-        totals = self._straight_costs(start, self._roadmap.points[nodes], traffic) + to_go[nodes]
+        totals = self._straight_costs(start, self._roadmap.points[nodes], discs) + to_go[nodes]
         return int(nodes[totals.argmin()]) if np.isfinite(totals).any() else None
 
-    def _straight_costs(self, start: complex, ends: Points, traffic: Traffic) -> Lengths:
+    def _straight_costs(self, start: complex, ends: Points, discs: Discs) -> Lengths:
         """Infinite for a way that leads through a wall."""
         points, distances = self._field.along(start, ends)
         steps = np.broadcast_to((ends - start)[:, None] / points.shape[1], points.shape)
-        prices = self._prices(points, steps, distances, traffic)
+        prices = self._prices(points, steps, distances, discs)
         through = distances.min(axis=1) < min(self._spacing.radius, self._margin(distances))
         return np.where(through, np.inf, np.abs(ends - start) * prices[:, 1:].mean(axis=1))
 
-    def _prices(self, middles: Points, steps: Points, room: Lengths, traffic: Traffic) -> Lengths:
+    def _prices(self, middles: Points, steps: Points, room: Lengths, discs: Discs) -> Lengths:
         """For a metre of each straight step, whose least distance from a wall is `room`."""
         spacing, room = self._spacing, room.copy()
         tolls = IMPASSABLE * (room < spacing.least)
         roomy = spacing.least + ROOM * spacing.radius
-        for disc in traffic.dead:
+        for disc in discs:
             near, gaps = _gaps(middles, steps, disc, roomy)
             room[near] = np.minimum(room[near], gaps + spacing.wall)
             tolls[near] += IMPASSABLE * (gaps < -spacing.cushion)
-        for disc in traffic.standing:
-            near, gaps = _gaps(middles, steps, disc, 0.0)
-            tolls[near] += THROUGH_STANDING * (gaps < 0)
-        for lane in traffic.lanes:
-            way = lane.b - lane.a
-            near = np.abs(middles - lane.a - way / 2) < abs(way) / 2 + lane.radius
-            inside = to_segments(middles[near], lane.a, lane.b) < lane.radius
-            against = (1 - np.cos(np.angle(steps[near] * way.conjugate()))) / 2
-            tolls[near] += AGAINST_TRAFFIC * inside * against
         nearness = np.maximum(roomy - room, 0.0) / (roomy - spacing.least)
         tolls += SQUEEZE * (room < spacing.wall + spacing.cushion)
         return np.asarray(1 + AT_THE_MARGIN * nearness**2 + tolls)

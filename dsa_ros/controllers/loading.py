@@ -1,7 +1,7 @@
 """Finding a controller by name, and asking it without trusting it."""
 
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from dsa_ros.controllers import hostile
@@ -35,6 +35,7 @@ class Answer(NamedTuple):
     tick: float  # the time of the view that it answers
     proposal: Proposal | None
     trouble: str = ""  # why there is no proposal
+    plan: Sequence[complex] = ()  # the path that the controller follows
 
 
 def controller_class(name: str) -> type[Controller]:
@@ -74,6 +75,13 @@ def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controll
 
 
 def ask(controller: Controller, view: View) -> Answer:
+    answer, plan = _ask(controller, view), controller.plan
+    # A user's controller may have an attribute of this name for something else.
+    is_path = isinstance(plan, list | tuple) and plan and isinstance(plan[0], complex)
+    return answer._replace(plan=plan) if is_path else answer
+
+
+def _ask(controller: Controller, view: View) -> Answer:
     """The controller's proposal in plain numbers, or what went wrong."""
     try:
         proposal: object = controller.propose(view)

@@ -122,14 +122,12 @@ def read_answer(m: msg.Proposal) -> Answer:
 
 def write_advice(advice: Advice) -> msg.Proposal:
     m = _write_proposal(advice.tick, advice.proposal)
-    m.feasible, m.detour, m.rank = bool(advice.feasible), bool(advice.detour), advice.rank
-    m.lane_x, m.lane_y = advice.lane.real, advice.lane.imag
+    m.feasible, m.detour = bool(advice.feasible), bool(advice.detour)
     return m
 
 
 def read_advice(m: msg.Proposal) -> Advice:
-    lane = complex(m.lane_x, m.lane_y)
-    return Advice(m.tick, _read_proposal(m), m.feasible, m.detour, lane, m.rank)
+    return Advice(m.tick, _read_proposal(m), m.feasible, m.detour)
 
 
 def write_decision(decision: Decision, velocity: complex) -> msg.Decision:

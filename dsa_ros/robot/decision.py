@@ -11,17 +11,17 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
-from dsa_ros.baseline.lanes import rank
 from dsa_ros.controllers.interface import View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.robot import remarks
+from dsa_ros.robot.intents import Intents, StateWithIntent
 from dsa_ros.robot.leasing import Leasing
 from dsa_ros.robot.localiser import Localiser
 from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.neighbours import neighbours, silent_robots
 from dsa_ros.robot.policies import make_guard
-from dsa_ros.robot.switches import RESTING, make_switch
+from dsa_ros.robot.switches import RESTING, Wish, make_switch
 from dsa_ros.safety.command import STOP, Command
 from dsa_ros.safety.geometry import Disc
 from dsa_ros.safety.guard import NO_MAJORITY, PARKED, Guard
@@ -73,10 +73,9 @@ class DecisionModule:
         )
         self.halt = ""  # while set, the robot stops, and gives this as the cause
         self.infeasible_steps = 0
-        self._switch = make_switch(scenario, robot)
+        self._intents = Intents(scenario, robot, roster)
+        self._switch = make_switch(scenario, robot, self._intents, self.mission)
         self._steering = Steering(robot.limits, scenario.period)
-        self._rank = rank(robot)
-        self._advice: Advice | None = None
         self._signing_off = False
         self._last_able = born
         self._boundaries = boundaries(scenario) if self._leasing else []
@@ -125,7 +124,8 @@ class DecisionModule:
             return None
         intent = self._steering.intent(answer.proposal, view.pose)
         self._heading_for = intent if view.goal is None else view.goal - view.pose.position
-        self._why = self._switch.objection(view, intent)
+        wish = Wish(intent, any(answer.proposal), answer.plan)
+        self._why = self._switch.objection(view, wish)
         if self._why is RESTING:
             self._park = True
             return None
@@ -137,7 +137,7 @@ class DecisionModule:
         if not self._why.cause:
             self._why = self._try("AC", self._steering.command(answer.proposal, view.pose))
         if self._why.cause:
-            self._request = Request(view, intent)
+            self._request = self._switch.request(view, wish)
         return self._request
 
     def decide(self, advice: Advice | None) -> Outcome:
@@ -151,13 +151,13 @@ class DecisionModule:
             command = self.guard.brake()
         self.localiser.commanded(command, self._now)
         self._view = self._request = None  # so that nothing that comes late can reopen the tick
-        if self._why is not RESTING:  # its request for a lane stands while it rests
-            self._advice = advice
         state = self._state(self.guard.finish(self._park))
         beacon = audience = None
         if self._leasing is not None:
             beacon = self._leasing.beacon(self._now, self._duty())
-            audience = self._leasing.audience if state and state.lease else []
+            audience = []
+            if state and state.lease:
+                audience = self._intents.audience(state, self._leasing.audience)
             if beacon is not None:
                 self._leave_out_the_unreachable(self._now)
         return Outcome(Decision(self._now, command), state, mode, self._why, beacon, audience)
@@ -176,6 +176,8 @@ class DecisionModule:
         found = list(self.localiser.warnings)
         if self._leasing is not None:
             found += remarks.warnings(self.roster, now)
+        if self._switch.warning:
+            found.append(self._switch.warning)
         if count := self.mission.passed_over:
             found.append(f"way-points passed over, for lying beside a dead robot: {count}")
         return found
@@ -234,19 +236,18 @@ class DecisionModule:
             return Duty.SIGNED_OFF
         return Duty.PARKED if self._park and self._why is not RESTING else Duty.ACTIVE
 
-    def _state(self, promise: Promise | None) -> State | None:
+    def _state(self, promise: Promise | None) -> StateWithIntent | None:
         pose, roster, guard = self.poses.last, self.roster, self.guard
         if promise is None or pose is None:
             return None
         velocity = 0j if self.poses.fault(self._now) else pose.velocity
-        state = State(roster.name, roster.session, self._now, promise, {})
+        state = StateWithIntent(roster.name, roster.session, self._now, promise, {})
         state.position, state.velocity = pose.position, velocity
         state.lane = pose.position + self._heading_for
-        state.rank = 0 if self._disabled else self._rank  # so that nobody asks it to make way
-        if self._advice and self._advice.rank:
-            state.lane, state.rank, state.asking = self._advice.lane, self._advice.rank, True
-        elif self._advice and self._advice.lane:
-            state.lane = self._advice.lane
+        switch = self._switch
+        state.rank, state.asking = 0 if self._disabled else switch.rank, switch.insisting
+        if switch.intent and not self._disabled and self._now - switch.intent.start < DISABLED:
+            state.intent = switch.intent
         if isinstance(guard, Guard):
             state.echoes, state.lease = roster.echoes(self._now), roster.table.stored_lease()
             state.growth, state.placement = growth(self._robot.limits), guard.placement

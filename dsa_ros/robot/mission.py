@@ -20,6 +20,10 @@ class Mission:
     def complete(self) -> bool:
         return 0 < len(self._waypoints) == self.visited
 
+    def onward(self, most: int) -> list[complex]:
+        """The way-points after the next."""
+        return self._waypoints[self.visited + 1 : self.visited + 1 + most]
+
     def go_to(self, goal: complex) -> None:
         """Replace what is left of the mission."""
         self._waypoints, self.ordered, self.visited, self._home = [goal], goal, 0, False

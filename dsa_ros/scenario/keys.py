@@ -198,6 +198,7 @@ SOFTWARE: dict[str, Reader] = {
     "controller_options": _options,
     "baseline": partial(_controller, known=("avoid", *CONTROLLERS)),
     "look_ahead": _not_negative,
+    "makes_way": Entry.flag,
     "rebound": _not_negative,
     "pose_source": _one_of("odom", "mocap", "amcl", "tf"),
     "odom_origin": _one_of("checked", "start"),

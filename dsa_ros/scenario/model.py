@@ -74,6 +74,7 @@ class RobotSpec:
     controller_options: Mapping[str, object] = field(default_factory=dict)
     baseline: str = "avoid"  # or any controller, to show that the rule does not trust it
     look_ahead: float = 4.0  # s ahead that `certified` looks for a coming conflict
+    makes_way: bool = True  # whether, when idle, it leaves its place to let another robot by
     rebound: float = 0.0  # m/s at which the baseline throws a robot without a goal back from others
     pose_source: Literal["odom", "mocap", "amcl", "tf"] = "odom"
     pose_topic: str = ""  # of the mocap or AMCL pose

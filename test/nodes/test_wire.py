@@ -91,7 +91,7 @@ def test_request(goal):
     "proposal", [None, Acceleration(1 + 2j), Velocity(1 + 2j), Twist(1.0, 2.0)]
 )
 def test_answer_and_advice(proposal):
-    answer, advice = Answer(1.5, proposal, "why"), Advice(1.5, proposal, True, True, 1 + 2j, 9)
+    answer, advice = Answer(1.5, proposal, "why"), Advice(1.5, proposal, True, True)
     read = wire.read_answer(sent(wire.write_answer(answer)))
     assert (read, type(read.proposal)) == (answer, type(proposal))
     assert wire.read_advice(sent(wire.write_advice(advice))) == advice

@@ -1,0 +1,127 @@
+"""The way that a robot would take if nobody else moved."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from operator import methodcaller
+
+import numpy as np
+
+from dsa_ros.baseline.floor import Floor
+from dsa_ros.baseline.intent import Other
+from dsa_ros.baseline.path import distances, gaps
+from dsa_ros.baseline.route import Points
+from dsa_ros.baseline.spacing import Spacing
+from dsa_ros.controllers.interface import View
+from dsa_ros.controllers.waypoint import towards
+from dsa_ros.safety.geometry import Wall, nearest_on_segment
+
+REPLAN = 1.0  # s
+ON_COURSE = 0.05  # rad
+NUDGES = 3  # enough for a corner
+CARROT = 2.0  # robot radii ahead on a controller's plan
+
+
+class Guide:
+    """The controller's plan, or the straight way. Where that is barred, a route of its own."""
+
+    def __init__(self, floor: Floor, spacing: Spacing) -> None:
+        self._floor, self._spacing = floor, spacing
+        self._given: Sequence[complex] = ()
+        self._plan: Points = np.empty(0, complex)
+        self._route: list[complex] = []  # the corners still ahead, ending at or near the goal
+        self._routed: tuple[complex | None, float] = (None, -math.inf)  # for which goal, and when
+        self._discs: tuple[Wall, ...] = ()
+        self.barred_by = ""  # a robot that stands on the controller's way, and will not move
+        self.cut_off_by = ""  # one that every way leads through
+
+    @property
+    def planned(self) -> bool:
+        return len(self._given) > 0
+
+    @property
+    def winding(self) -> bool:
+        """Its own route has a corner left."""
+        return len(self._route) > 1
+
+    def follow(self, plan: Sequence[complex]) -> None:
+        if plan is not self._given:
+            self._given, self._plan = plan, np.empty(0, complex)
+
+    def survey(self, view: View, goal: complex, others: Sequence[Other], sight: float) -> None:
+        """Look for robots that bar the way. One that does so counts until the whole way is free."""
+        gap = self._spacing.wall + self._spacing.noise
+        self._discs = tuple(
+            Wall(o.name, complex(o.points[0]), complex(o.points[0]), gap + o.room)
+            for o in others
+            if o.fixed
+        )
+        here = view.pose.position
+        near = [d for d in self._discs if self.barred_by or abs(d.a - here) < sight]
+        self.barred_by = near and self._in_the_way(self._wanted(here, goal), near) or ""
+        if not self.barred_by:
+            self.cut_off_by = ""
+
+    def path(self, view: View, goal: complex) -> Points:
+        """From the robot, or from the nearest point of the plan, to the goal."""
+        here = view.pose.position
+        if self.planned and not self.barred_by:
+            self._route = []
+            return self._wanted(here, goal)
+        return np.array([here, *self._corners(view, goal)])
+
+    def carrot(self, view: View, goal: complex) -> tuple[complex, float]:
+        """The point to head for, and the distance that is left to go."""
+        here = view.pose.position
+        if self.barred_by or not self.planned:
+            corners = self._corners(view, goal)
+            return corners[0], abs(corners[0] - here) + abs(corners[-1] - corners[0])
+        path = self.path(view, goal)
+        along = distances(path)
+        carrot = complex(np.interp(CARROT * self._spacing.radius, along, path))
+        return carrot, along[-1] + abs(path[0] - here)
+
+    def _wanted(self, here: complex, goal: complex) -> Points:
+        if not self.planned:
+            return np.array([here, goal])
+        if not len(self._plan):
+            self._plan = np.array([*self._given, goal], complex)
+        return self._plan[min(np.abs(self._plan - here).argmin(), len(self._plan) - 2) :]
+
+    def _corners(self, view: View, goal: complex) -> list[complex]:
+        here, (last_goal, when) = view.pose.position, self._routed
+        stale = not 0 <= view.time - when < REPLAN
+        if goal != last_goal or not self._route or (stale and not self._cruising(view)):
+            self._route = self._floor.route(here, self._within_reach(goal), self._discs)
+            self._routed = (goal, view.time)
+            if self._discs:
+                self.cut_off_by = self._in_the_way(np.array([here, *self._route]), self._discs)
+        while self.winding and abs(self._route[0] - here) < self._spacing.radius / 2:
+            del self._route[0]
+        return self._route
+
+    def _in_the_way(self, path: Points, discs: Sequence[Wall]) -> str:
+        """The first of `discs` that the path leads into, further than it begins."""
+        nearest = gaps(np.array([disc.a for disc in discs]), path).min(axis=1)
+        for disc, gap in zip(discs, nearest, strict=True):
+            if gap < min(disc.radius, abs(disc.a - path[0])) - self._spacing.cushion:
+                return disc.name
+        return ""
+
+    def _cruising(self, view: View) -> bool:
+        """Alone, and heading straight for a corner that is still some way off."""
+        way, velocity = self._route[0] - view.pose.position, view.pose.velocity
+        if view.neighbours or self._discs or not 0 < 2 * REPLAN * abs(velocity) < abs(way):
+            return False
+        return abs(cmath.phase(way / velocity)) < ON_COURSE
+
+    def _within_reach(self, goal: complex) -> complex:
+        """The goal, moved out of the walls' margins. A route into one would scrape along it."""
+        for _ in range(NUDGES):
+            walls = self._floor.walls.near(goal, self._spacing.least)
+            if not walls:
+                break
+            wall = min(walls, key=methodcaller("distance", goal))
+            away = goal - nearest_on_segment(wall.a, wall.b, goal)
+            goal += towards(away, self._spacing.wall - wall.distance(goal))
+        return goal

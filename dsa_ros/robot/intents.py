@@ -1,0 +1,99 @@
+"""Sharing intents. They ride with states, which go now and then to robots that are further off."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsa_ros.baseline.intent import FIRST, Intent, Other, Role, make_rank
+from dsa_ros.baseline.search import STEPS, STRIDE
+from dsa_ros.baseline.spacing import Spacing
+from dsa_ros.baseline.traffic import cell_of
+from dsa_ros.robot.leasing import GONE
+from dsa_ros.robot.neighbours import QUIET, silence
+from dsa_ros.safety.lease import Duty, Lease
+from dsa_ros.safety.roster import Roster
+from dsa_ros.safety.state import State
+from dsa_ros.scenario.model import RobotSpec, Scenario
+
+EARSHOT = 1.2  # of the distance that a search looks ahead
+FAR_INTERVAL = 1.0  # s between states to those in earshot: at most a twentieth of all frames
+STALE = 4.0  # s, after which an intent is no longer believed
+GUESS = 4.0  # s for which a robot that shares no intent is taken to keep its velocity
+STANDING = 0.02  # m/s
+HEADROOM = 2.5  # cushions: what the promise of a robot adds to its margin, unless it is parked
+AGE_MEMORY = 0.9  # for each look, of the age that the states of robots nearby have had
+
+
+@dataclass(slots=True)
+class StateWithIntent(State):
+    intent: Intent | None = None  # None if the robot does not make way
+
+
+class Intents:
+    def __init__(self, scenario: Scenario, robot: RobotSpec, roster: Roster) -> None:
+        self._roster, self._spacing = roster, Spacing(robot, scenario.period)
+        self._earshot = EARSHOT * STEPS * STRIDE * cell_of(robot, self._spacing)
+        self._sent = -math.inf
+        self._tracks: dict[str, tuple[Intent, np.ndarray, np.ndarray]] = {}
+        self._ages: dict[str, float] = {}
+
+    def audience(self, state: StateWithIntent, near: Sequence[str]) -> Sequence[str]:
+        """Those that are `near`, and now and then all who may meet this robot soon."""
+        now, roster = state.stamp, self._roster
+        if state.intent is None or state.parked or 0 <= now - self._sent < FAR_INTERVAL:
+            return near
+        self._sent = now
+        return [
+            name
+            for name, lease in roster.table.leases.items()
+            if name in near
+            or (
+                name != roster.name
+                and abs(lease.center - state.position) < self._earshot
+                and silence(roster, name, now) < GONE
+            )
+        ]
+
+    def others(self, now: float, here: complex) -> list[Other]:
+        """The robots in earshot, and the dead wherever they are."""
+        roster, found = self._roster, []
+        for name, lease in roster.table.leases.items():
+            if name == roster.name or lease.duty is Duty.REMOVED:
+                continue
+            near = abs(lease.center - here) < self._earshot
+            if silence(roster, name, now) >= (QUIET if near else GONE) + self._ages.get(name, 0):
+                found.append(_standing(name, 0, lease.center, lease.radius + lease.body))
+            elif near:
+                found.append(self._living(name, lease, now))
+        return found
+
+    def _living(self, name: str, lease: Lease, now: float) -> Other:
+        peer, spacing = self._roster.peers[name], self._spacing
+        state, usual = peer.state, lease.body + spacing.least - spacing.radius
+        if state is None or now - peer.heard > STALE:  # it will speak up before they meet
+            rank = make_rank(Role.IDLE, 0, 0.0)
+            fixed = state is not None and state.rank <= FIRST and lease.duty is Duty.PARKED
+            return _standing(name, FIRST if fixed else rank, lease.center, usual)
+        # The rule counts a state's age as a round trip, and lets its promise grow for so long.
+        age = peer.age(state.stamp, peer.heard, self._roster.rate) if peer.lead < math.inf else 0.0
+        age = self._ages[name] = age + AGE_MEMORY * (self._ages.get(name, age) - age)
+        extra = spacing.noise
+        if lease.duty is Duty.ACTIVE:
+            extra += HEADROOM * spacing.cushion + min(state.growth * age, lease.radius)
+        sent = peer.heard - age / 2
+        intent = getattr(state, "intent", None)
+        if intent is None:
+            if abs(state.velocity) < STANDING:
+                return _standing(name, FIRST, state.position, usual + extra)
+            points = state.position + state.velocity * np.array([0.0, GUESS])
+            return Other(name, FIRST, usual + extra, points, np.array([sent, sent + GUESS]))
+        if name not in self._tracks or self._tracks[name][0] is not intent:
+            times = sent + intent.start - state.stamp + intent.step * np.arange(len(intent.points))
+            self._tracks[name] = (intent, np.array(intent.points), times)
+        return Other(name, state.rank, intent.room + extra, *self._tracks[name][1:])
+
+
+def _standing(name: str, rank: int, place: complex, room: float) -> Other:
+    return Other(name, rank, room, np.array([place], complex), np.zeros(1))
