@@ -24,8 +24,8 @@ SIDE = 2 * HALF + 1
 SLICE = 5  # robots that are drawn on the grid in one slice
 
 # What a step costs.
-EFFORT = 0.25  # at full speed, so that it would rather wait than wander
-HASTE = 0.05  # for each step that is left to go, so that it would rather wait later than now
+EFFORT = 0.4  # at full speed, so that it would rather wait than wander
+HASTE = 0.015  # for each step that is left to go, so that it would rather wait later than now
 TURNING = 1.0  # for turning round, in the first step
 HABIT = 0.08  # saved on the last plan, so that it keeps to one of two equal ways
 NEAR_A_WALL, IN_A_MARGIN, IN_A_WALL = 0.6, 300.0, 1e5  # the second for each cell of depth
@@ -93,7 +93,7 @@ class Field:
         if len(problem.habit):
             steps, cells, _ = self._patches(problem.habit[: STEPS + 1], 1)
             self._costs[steps, cells] -= HABIT
-        self._sweep(prices + HASTE * to_go, to_go)
+        self._sweep(1 + prices + HASTE * to_go, (1 + EFFORT) * to_go)
 
     def plan(self, here: complex, heading: complex) -> Points:
         """Where to be on each step. It ends early if it reaches the goal."""
@@ -193,7 +193,7 @@ class Field:
             costs[step, first:last] += _best_move(costs[step + 1], first, last, EFFORT)
             costs[step, :first] = costs[step, last:] = np.inf
             if self._goal and len(problem.guide) > 1:
-                costs[step, self._goal] = arriving[step] - HABIT * (STEPS - step)
+                costs[step, self._goal] = arriving[step]
 
     def _standing(self, other: Other) -> bool:
         now, soon = other.at(self._problem.start + self._problem.step * np.array([0.0, 2.0]))
