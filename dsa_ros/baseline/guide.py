@@ -9,16 +9,19 @@ import numpy as np
 
 from dsa_ros.baseline.floor import Floor
 from dsa_ros.baseline.intent import Other
-from dsa_ros.baseline.path import distances, gaps
+from dsa_ros.baseline.path import distances, evenly, gaps
+from dsa_ros.baseline.roundabout import Roundabout, find_roundabout
 from dsa_ros.baseline.route import Points
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import View
+from dsa_ros.controllers.steering import ABSURD
 from dsa_ros.controllers.waypoint import towards
 from dsa_ros.safety.geometry import Wall, nearest_on_segment
 
 REPLAN = 1.0  # s
 ON_COURSE = 0.05  # rad
 NUDGES = 3  # enough for a corner
+LONGEST = 20_000  # points of a plan; over a kilometre for a Burger
 CARROT = 2.0  # robot radii ahead on a controller's plan
 
 
@@ -32,6 +35,7 @@ class Guide:
         self._route: list[complex] = []  # the corners still ahead, ending at or near the goal
         self._routed: tuple[complex | None, float] = (None, -math.inf)  # for which goal, and when
         self._discs: tuple[Wall, ...] = ()
+        self.roundabout: Roundabout | None = None
         self.barred_by = ""  # a robot that stands on the controller's way, and will not move
         self.cut_off_by = ""  # one that every way leads through
 
@@ -62,9 +66,27 @@ class Guide:
         if not self.barred_by:
             self.cut_off_by = ""
 
+    def join_roundabout(
+        self, here: complex, goal: complex, others: Sequence[Other], sight: float
+    ) -> None:
+        """If there is room for one. The robot belongs to it until it arrives."""
+        ours, spacing = self.roundabout, self._spacing
+        found = find_roundabout(here, goal, spacing.least, sight, others)
+        if found and len(found.others) > len(ours.others if ours else ()):
+            free = self._floor.clearance(np.array([found.middle]))[0] > found.radius + spacing.wall
+            if free and not self._floor.obstruction(here, goal):
+                self.roundabout = found
+        if self.barred_by:
+            self.roundabout = None
+
+    def circling(self, here: complex, goal: complex) -> bool:
+        return self.roundabout is not None and len(self.roundabout.corners(here, goal)) > 0
+
     def path(self, view: View, goal: complex) -> Points:
         """From the robot, or from the nearest point of the plan, to the goal."""
         here = view.pose.position
+        if self.roundabout and self.circling(here, goal):
+            return np.array([here, *self.roundabout.corners(here, goal), goal])
         if self.planned and not self.barred_by:
             self._route = []
             return self._wanted(here, goal)
@@ -73,7 +95,7 @@ class Guide:
     def carrot(self, view: View, goal: complex) -> tuple[complex, float]:
         """The point to head for, and the distance that is left to go."""
         here = view.pose.position
-        if self.barred_by or not self.planned:
+        if (self.barred_by or not self.planned) and not self.circling(here, goal):
             corners = self._corners(view, goal)
             return corners[0], abs(corners[0] - here) + abs(corners[-1] - corners[0])
         path = self.path(view, goal)
@@ -85,7 +107,9 @@ class Guide:
         if not self.planned:
             return np.array([here, goal])
         if not len(self._plan):
-            self._plan = np.array([*self._given, goal], complex)
+            corners = np.array([*self._given, goal], complex)
+            corners = corners[np.abs(corners) < ABSURD]
+            self._plan = np.append(evenly(corners, self._spacing.radius / 2, LONGEST), goal)
         return self._plan[min(np.abs(self._plan - here).argmin(), len(self._plan) - 2) :]
 
     def _corners(self, view: View, goal: complex) -> list[complex]:

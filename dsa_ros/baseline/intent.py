@@ -35,6 +35,7 @@ class Other(NamedTuple):
     room: float  # m round its centre that the rule keeps this robot's claim out of
     points: Points  # a single one if it stands
     times: Lengths  # s on this robot's clock
+    goal: complex | None = None
 
     @property
     def fixed(self) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from dsa_ros.baseline.intent import Other
 from dsa_ros.baseline.path import evenly, padded
-from dsa_ros.baseline.route import Lengths, Points, to_segments
+from dsa_ros.baseline.route import Lengths, Points
 
 Costs = NDArray[np.float32]
 
@@ -37,6 +37,7 @@ DEAREST = 30.0  # that is counted of any step when looking beyond the horizon
 
 BERTH = 1.5  # cells beyond the least gap, from where on nearness costs nothing
 KEEP_RIGHT = 0.4  # cells by which an oncoming robot's berth is wider on its wrong side
+SAME_WAY = 0.6  # steps by which a step of another robot gets nearer to the goal of this one
 CORE = 0.65  # of the least gap; within this a plan leads through a robot, and not past it
 
 _MOVES = np.array(
@@ -137,7 +138,7 @@ class Field:
         behind = {other.name for other in problem.behind}
         for other in (*problem.ahead, *problem.behind):
             if other.fixed or (other.name in behind and self._standing(other)):
-                _, cells, depth = self._depths(other.at(np.array([problem.start])), other)
+                _, cells, depth = self._depths(other.at(np.array([problem.start])), np.zeros(1), other)
                 prices[cells] += PUSHING * np.clip(depth / BERTH + 1, 0, 1.5) ** 2
         return prices.astype(np.float32)
 
@@ -161,8 +162,11 @@ class Field:
         """Add the cost of being near it, and less for being where it is a step early or late."""
         problem, costs = self._problem, self._costs
         ends = other.at(problem.start + problem.step * (np.arange(STEPS + 2) - 0.5))
-        steps, cells, depth = self._depths(ends, other)
-        ways = np.diff(ends)[steps]
+        # Behind a robot that goes the same way, it does no harm if either is late.
+        crossing = np.diff(to_go[self._index(ends)]) > -SAME_WAY
+        middles, ways = (ends[:-1] + ends[1:]) / 2, np.diff(ends) * crossing
+        steps, cells, depth = self._depths(middles, ways, other)
+        ways, crossing = ways[steps], crossing[steps]
         wrong_side = np.sign(((self._points[cells] - ends[steps]) * ways.conj()).imag)
         nearness = np.clip(depth + BERTH - KEEP_RIGHT * wrong_side, 0, 2 * BERTH) ** 2
         if not ahead:
@@ -172,13 +176,13 @@ class Field:
         costs[steps, cells] += (
             nearness + TOO_NEAR * np.maximum(depth, 0) + TOUCHING * np.maximum(depth - core, 0)
         )
-        costs[steps - 1, cells] += nearness / 2
-        costs[steps + 1, cells] += nearness / 4
+        costs[steps - 1, cells] += crossing * nearness / 2
+        costs[steps + 1, cells] += crossing * nearness / 4
         later = other.at(problem.start + problem.step * np.arange(STEPS, 2 * STEPS))
         oncoming = np.flatnonzero(np.diff(to_go[self._index(later)]) > 0)
         if len(oncoming):
-            steps, cells, depth = self._depths(later[: oncoming[-1] + 2], other)
-            costs[STEPS, np.unique(cells[(depth > 0) & np.isin(steps, oncoming)])] += ONCOMING
+            steps, cells, depth = self._depths(later[oncoming], np.diff(later)[oncoming], other)
+            costs[STEPS, np.unique(cells[depth > 0])] += ONCOMING
 
     def _sweep(self, running: Costs, to_go: Costs) -> None:
         """Backwards in time, over the rows that the robot can reach by each step."""
@@ -199,13 +203,14 @@ class Field:
         now, soon = other.at(self._problem.start + self._problem.step * np.array([0.0, 2.0]))
         return bool(abs(soon - now) < self._problem.cell)
 
-    def _depths(self, ends: Points, other: Other) -> tuple[NDArray, NDArray, Lengths]:
+    def _depths(self, middles: Points, ways: NDArray, other: Other) -> tuple[NDArray, NDArray, Lengths]:
         """For the cells round each leg: the leg, the cell, and by how many cells it is too near."""
         cell, gap = self._problem.cell, self._problem.room + other.room
-        a, b = (ends[:-1], ends[1:]) if len(ends) > 1 else (ends, ends)
-        reach = (gap + np.abs(b - a).max() / 2) / cell + BERTH + KEEP_RIGHT
-        legs, cells, points = self._patches((a + b) / 2, min(reach, HALF))
-        return legs, cells, (gap - to_segments(points, a[legs], b[legs])) / cell
+        reach = (gap + np.abs(ways).max() / 2) / cell + BERTH
+        legs, cells, points = self._patches(middles, min(reach, HALF))
+        offsets, halves = points - middles[legs], ways / 2
+        along = (offsets * (halves.conj() / (np.abs(halves) ** 2 + 1e-12))[legs]).real
+        return legs, cells, (gap - np.abs(offsets - along.clip(-1, 1) * halves[legs])) / cell
 
     def _patches(self, middles: Points, reach: float) -> tuple[NDArray, NDArray, Points]:
         """The cells within `reach` cells of each middle: its number, their indices and places."""

@@ -27,6 +27,8 @@ CELL = 0.8  # robot radii; any gap that a robot can steer through then has a cel
 SHARED = 32  # steps of an intent; those beyond the search's tell where not to end up
 RETHINK = 0.8  # steps between searches
 SOON = {True: 8, False: 3}  # steps ahead that it minds one that gives way, if that stands or not
+EARLY = 3.0  # times `look_ahead`, within which it joins a roundabout
+SAME_WAY = 0.75  # cosine; behind a robot that goes the same way, it keeps no time in hand
 WAITING = 0.2  # of its pace; below that it is said to wait
 STALL = 2.0  # s without getting on, after which it asks for more room
 INSISTENCE = 0.25  # cells a second by which that room grows
@@ -82,6 +84,7 @@ class Traffic:
         self._goal, self._onward, self._escape, self._search = goal, onward, None, None
         self._plan, self._searched, self._moved = None, -math.inf, view.time
         self.guide.barred_by = self.guide.cut_off_by = ""
+        self.guide.roundabout = None
         if goal is None or view.finished:
             self.priority.settle()
         else:
@@ -96,9 +99,15 @@ class Traffic:
         goal = self._goal if self._escape is None else self._escape
         if goal is not None:
             self.guide.survey(view, goal, others, self.sight)
+            soon = min(EARLY * self._robot.look_ahead * self.pace, self.sight)
+            self.guide.join_roundabout(here, goal, others, soon)
+        if self.insistence:  # the roundabout has jammed, so they take turns after all
+            self.guide.roundabout = None
         if not others:
             self._plan = self._search = self.intent = None
             return
+        if ring := self.guide.roundabout:  # there it only keeps its distance from the one ahead
+            others = [o for o in others if o.name not in ring.others or len(o.points) == 1]
         guide = np.array([here]) if goal is None else self.guide.path(view, goal)
         free = evenly(np.concatenate([[here], guide[1:], self._onward]), STRIDE * self._cell, SHARED)
         if name := self._first_met(now, free, others):
@@ -141,7 +150,10 @@ class Traffic:
             return Verdict("waiting for" if slow else "conflict ahead", self._with)
         if self._escape is not None:
             return Verdict("making way", self._with)
-        return Verdict("conflict ahead", self.guide.barred_by) if self.guide.barred_by else None
+        ring, name = self.guide.roundabout, self.guide.barred_by
+        if ring and self._goal is not None and self.guide.circling(view.pose.position, self._goal):
+            return Verdict("conflict ahead", ring.others[0])
+        return Verdict("conflict ahead", name) if name else None
 
     def velocity(self, view: View) -> complex:
         """Along the manoeuvre, or else along the guide."""
@@ -172,6 +184,7 @@ class Traffic:
     def _first_met(self, now: float, free: Points, others: Sequence[Other]) -> str:
         """Whom it would meet first on its own way. A manoeuvre ends only with room to spare."""
         mine, first = padded(free, STEPS + 1), (STEPS + 1, "")
+        ways = np.diff(mine, append=mine[-1])
         times = now + self._step * np.arange(-1, STEPS + 2)
         room = self._spacing.least + self._cell * (0.4 if self._plan is None else 0.8)
         for other in others:
@@ -179,7 +192,9 @@ class Traffic:
             if len(free) == 1 and (len(other.points) == 1 or not ahead):
                 continue
             theirs = other.at(times)
-            apart = np.abs(np.array([theirs[:-2], theirs[1:-1], theirs[2:]]) - mine).min(axis=0)
+            apart = np.abs(np.array([theirs[:-2], theirs[1:-1], theirs[2:]]) - mine)
+            along = ((theirs[2:] - theirs[1:-1]) * ways.conj()).real > SAME_WAY * np.abs(ways) ** 2
+            apart = np.where(along, apart[1], apart.min(axis=0))
             steps = STEPS if ahead else SOON[bool(abs(theirs[3] - theirs[1]) < self._cell)]
             if len(free) > 1:  # what comes after its arrival is a matter for an idle robot
                 steps = min(steps, len(free) + 1)

@@ -1,5 +1,6 @@
 """Between beacons, leases and the states that carry one, and their messages."""
 
+import cmath
 import itertools
 import struct
 from array import array
@@ -7,7 +8,8 @@ from collections.abc import Mapping
 
 from dsa_msgs import msg
 
-from dsa_ros.nodes.wire import read_state
+from dsa_ros.baseline.intent import Intent
+from dsa_ros.nodes.wire import read_points, read_state, write_points
 from dsa_ros.safety.lease import Duty, Lease
 from dsa_ros.safety.state import Beacon, State
 from dsa_ros.safety.votes import Charter, Vote
@@ -67,13 +69,17 @@ def read_beacon(m: msg.Beacon) -> Beacon:
 
 
 def write_peer_state(state: State, lease: Lease, written: msg.State) -> msg.PeerState:
-    return msg.PeerState(
+    m = msg.PeerState(
         state=written,
         lease=write_leases({state.name: lease}),
         growth=state.growth,
         placement=state.placement,
         echoed_leases=array("I", [echo.lease for echo in state.echoes.values()]),
     )
+    if intent := getattr(state, "intent", None):
+        m.intent, m.intent_room = write_points(intent.points), intent.room
+        m.intent_step, m.intent_age = intent.step, state.stamp - intent.start
+    return m
 
 
 def read_peer_state(m: msg.PeerState) -> State:
@@ -84,6 +90,11 @@ def read_peer_state(m: msg.PeerState) -> State:
     numbered = zip(state.echoes.items(), m.echoed_leases, strict=True)
     state.echoes = {session: echo._replace(lease=number) for (session, echo), number in numbered}
     state.growth, state.placement = m.growth, m.placement
+    if points := read_points(m.intent):
+        numbers = sum(points) + m.intent_step + m.intent_age + m.intent_room
+        if not (cmath.isfinite(numbers) and m.intent_step > 0 and m.intent_room >= 0):
+            raise MalformedError
+        state.intent = Intent(points, m.intent_step, state.stamp - m.intent_age, m.intent_room)
     return state
 
 

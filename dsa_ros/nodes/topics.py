@@ -84,6 +84,7 @@ TRUTH = Topic("/dsa/truth", msg.Truth, latched(2000))
 # Within one robot. The next tick supersedes a lost message sooner than a retransmission could.
 NEIGHBOURHOOD = Topic("neighbourhood", msg.Neighbourhood, lossy(1))
 PROPOSAL = Topic("proposal", msg.Proposal, lossy(5))
+ROUTE = Topic("route", msg.Route, latched(1))
 BASELINE_REQUEST = Topic("baseline_request", msg.Neighbourhood, lossy(1))
 BASELINE_ADVICE = Topic("baseline_advice", msg.Proposal, lossy(5))
 DECISION = Topic("decision", msg.Decision, lossy(1))

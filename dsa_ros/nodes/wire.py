@@ -8,6 +8,7 @@ from dsa_msgs import msg
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.controllers.interface import Acceleration, Neighbour, Proposal, Twist, Velocity, View
 from dsa_ros.controllers.loading import Answer
+from dsa_ros.robot.intents import StateWithIntent
 from dsa_ros.safety.command import Command
 from dsa_ros.safety.geometry import clip
 from dsa_ros.safety.mux import Decision
@@ -49,9 +50,9 @@ def write_state(state: State, terms: int, emergency_stops: int) -> msg.State:
     )
 
 
-def read_state(m: msg.State) -> State:
+def read_state(m: msg.State) -> StateWithIntent:
     center, course = complex(m.promise_x, m.promise_y), complex(m.course_vx, m.course_vy)
-    return State(
+    return StateWithIntent(
         name=m.name,
         session=m.session,
         stamp=m.stamp,
@@ -108,6 +109,14 @@ def read_view(m: msg.Neighbourhood) -> View:
 
 def read_request(m: msg.Neighbourhood) -> Request:
     return Request(read_view(m), complex(m.intent_vx, m.intent_vy))
+
+
+def write_points(points: Sequence[complex]) -> array:
+    return array("f", [part for point in points for part in (point.real, point.imag)])
+
+
+def read_points(numbers: Sequence[float]) -> tuple[complex, ...]:
+    return tuple(map(complex, numbers[::2], numbers[1::2]))
 
 
 def write_answer(answer: Answer) -> msg.Proposal:

@@ -92,7 +92,7 @@ class Intents:
         if name not in self._tracks or self._tracks[name][0] is not intent:
             times = sent + intent.start - state.stamp + intent.step * np.arange(len(intent.points))
             self._tracks[name] = (intent, np.array(intent.points), times)
-        return Other(name, state.rank, intent.room + extra, *self._tracks[name][1:])
+        return Other(name, state.rank, intent.room + extra, *self._tracks[name][1:], state.lane)
 
 
 def _standing(name: str, rank: int, place: complex, room: float) -> Other:

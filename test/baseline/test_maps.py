@@ -12,7 +12,7 @@ from pytest import approx
 from benchmarks.doors import AMCL, two_rooms
 from dsa_ros.baseline import roadmap
 from dsa_ros.baseline.distance_field import DistanceField
-from dsa_ros.baseline.floor import Traffic, make_floor
+from dsa_ros.baseline.floor import make_floor
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.robot.walls import walls
 from dsa_ros.safety.geometry import Wall
@@ -55,7 +55,7 @@ def test_a_route_takes_the_middle_of_a_door_however_large_the_floor(half, angle)
     turn = cmath.rect(1, angle)
     floor = floor_of(two_rooms(turn, half, doors=(0.35,)))
     start, goal = turn * (-1 - 1j), turn * (1 - 1j)
-    route = [start, *floor.route(start, goal, Traffic())]
+    route = [start, *floor.route(start, goal, ())]
     assert crossing(route, turn) == approx(0.35, abs=0.05)
     assert not any(floor.obstruction(a, b) for a, b in pairwise(route))
     assert len(floor._roadmap.points) < 1.1 * roadmap.MOST_NODES
@@ -65,11 +65,11 @@ def test_obstacles_beside_a_map_count_and_are_named():
     floor = floor_of(two_rooms(doors=(-1, 1)), obstacles=(Circle(-1j, 0.1),))
     assert floor.obstruction(-1 - 1j, 1 - 1j) == "obstacles[0]"
     assert floor.obstruction(-1, 1) == "map"
-    assert crossing([-1 - 1j, *floor.route(-1 - 1j, 1 - 1j, Traffic())]) == approx(1, abs=0.05)
+    assert crossing([-1 - 1j, *floor.route(-1 - 1j, 1 - 1j, ())]) == approx(1, abs=0.05)
 
 
 def test_a_door_with_a_dead_robot_in_it_is_taken_only_if_there_is_no_other():
-    dead = Traffic(dead=(Wall("b", -1j, -1j, 0.5),))
+    dead = (Wall("b", -1j, -1j, 0.5),)
     for doors, taken in (((-1, 1), 1), ((-1,), -1)):
         route = floor_of(two_rooms(doors=doors)).route(-1 - 1j, 1 - 1j, dead)
         assert crossing([-1 - 1j, *route]) == approx(taken, abs=0.07)
@@ -78,7 +78,7 @@ def test_a_door_with_a_dead_robot_in_it_is_taken_only_if_there_is_no_other():
 @pytest.mark.parametrize("blocked", [two_rooms(doors=(9,)).blocked, 6400 * b"\1"], ids=range(2))
 def test_with_no_way_the_route_is_the_goal_alone(blocked):
     floor = floor_of(replace(two_rooms(), blocked=blocked))
-    assert floor.route(-1 + 0j, 1 + 0j, Traffic()) == [1]
+    assert floor.route(-1 + 0j, 1 + 0j, ()) == [1]
 
 
 def pillars():

@@ -27,6 +27,7 @@ class AdvancedControllerNode:
         self._controller = controller = make_controller(robot.controller, scenario, robot)
         self._node = node = loop.node("advanced_controller", robot.name)
         self._proposals = topics.PROPOSAL.publisher(node)
+        self._routes = topics.ROUTE.publisher(node)
         loop.subscribe(node, topics.NEIGHBOURHOOD, self._on_view)
         if isinstance(controller, External):
             loop.subscribe(
@@ -34,6 +35,7 @@ class AdvancedControllerNode:
                 topics.cmd_vel_in(robot),
                 lambda command: controller.receive(self._proposal(command), loop.now()),
             )
+            loop.subscribe(node, topics.PLAN.using(topics.lossy(1)), self._on_plan)
         else:  # an external controller publishes its own
             self._plans = topics.PLAN.publisher(node)
         if robot.controller in FOLLOWERS:
@@ -43,19 +45,28 @@ class AdvancedControllerNode:
         self._goals_given_up = 0
 
     def _on_view(self, message: msg.Neighbourhood) -> None:
-        answer = wire.write_answer(ask(self._controller, wire.read_view(message)))
+        asked = ask(self._controller, wire.read_view(message))
+        answer, replanned, self._plan = wire.write_answer(asked), asked.plan is not self._plan, asked.plan
+        if replanned:
+            self._routes.publish(msg.Route(points=wire.write_points(asked.plan)))
         if delay := getattr(self._controller, "delay", 0.0):
             self._loop.at(self._loop.now() + delay, lambda: self._proposals.publish(answer))
         else:
             self._proposals.publish(answer)
-        if (plan := self._controller.plan) is not self._plan:
-            self._plan = plan
-            # A user's controller may have an attribute of this name for something else.
-            if isinstance(plan, Sequence) and all(isinstance(point, complex) for point in plan):
-                self._publish_plan()
+        if replanned and not isinstance(self._controller, External):
+            self._publish_plan()
         if (count := getattr(self._controller, "goals_given_up", 0)) > self._goals_given_up:
             self._goals_given_up = count
             self._node.get_logger().warning("gave up its goal for lack of progress; send another")
+
+    def _on_plan(self, path: Path) -> None:
+        frame = path.header.frame_id.lstrip("/")
+        points = [complex(p.pose.position.x, p.pose.position.y) for p in path.poses]
+        if frame not in ("", topics.SHARED_FRAME, self._robot.map_frame):
+            complaint = f"a plan in the frame {frame!r} is ignored; it must be in the map's"
+            self._node.get_logger().warning(complaint, throttle_duration_sec=60.0)
+            points = []
+        cast(External, self._controller).receive_plan(points, self._loop.now())
 
     def _publish_plan(self) -> None:
         path = Path()

@@ -54,6 +54,8 @@ class DecisionModuleNode:
 
         self._views = topics.NEIGHBOURHOOD.publisher(node)
         loop.subscribe(node, topics.PROPOSAL, self._on_proposal)
+        self._plan: tuple[complex, ...] = ()
+        loop.subscribe(node, topics.ROUTE, self._on_route)
         if baseline is None:
             self._requests = topics.BASELINE_REQUEST.publisher(node)
             loop.subscribe(node, topics.BASELINE_ADVICE, self._on_advice)
@@ -127,7 +129,7 @@ class DecisionModuleNode:
 
     def _on_proposal(self, message: msg.Proposal) -> None:
         if self._awaiting == "proposal" and message.tick == self._tick:
-            request = self._module.consider(wire.read_answer(message))
+            request = self._module.consider(wire.read_answer(message)._replace(plan=self._plan))
             if request is None:
                 self._finish(None)
             else:
@@ -165,6 +167,9 @@ class DecisionModuleNode:
             self._node.get_logger().warning(f"a restart would begin the mission anew: {error}")
 
     # Between ticks.
+
+    def _on_route(self, message: msg.Route) -> None:
+        self._plan = wire.read_points(message.points)
 
     def _warnings(self) -> list[str]:
         return self._module.warnings(self._loop.now())
