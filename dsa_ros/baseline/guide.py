@@ -70,14 +70,17 @@ class Guide:
         self, here: complex, goal: complex, others: Sequence[Other], sight: float
     ) -> None:
         """If there is room for one. The robot belongs to it until it arrives."""
-        ours, spacing = self.roundabout, self._spacing
-        found = find_roundabout(here, goal, spacing.least, sight, others)
-        if found and len(found.others) > len(ours.others if ours else ()):
-            free = self._floor.clearance(np.array([found.middle]))[0] > found.radius + spacing.wall
-            if free and not self._floor.obstruction(here, goal):
-                self.roundabout = found
-        if self.barred_by:
-            self.roundabout = None
+        spacing = self._spacing
+        if self.roundabout:
+            ring = self.roundabout.joined(spacing.least, others)
+        elif found := find_roundabout(here, goal, spacing.least, sight, others):
+            free = self._floor.clearance(np.array([found.middle]))[0] - spacing.wall
+            if free < found.radius or self._floor.obstruction(here, goal):
+                return
+            ring = found._replace(widest=min(found.widest, free))
+        else:
+            return
+        self.roundabout = None if self.barred_by else ring
 
     def circling(self, here: complex, goal: complex) -> bool:
         return self.roundabout is not None and len(self.roundabout.corners(here, goal)) > 0

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsa_ros.baseline.intent import Other
-from dsa_ros.baseline.route import Points
+from dsa_ros.baseline.route import Points, to_segments
 
 FEWEST = 5  # robots; fewer are quicker taking turns
 HEADWAY = 1.4  # least gaps from one robot to the next on the ring
@@ -22,7 +22,24 @@ ARC_STEP = 0.25  # rad between corners
 class Roundabout(NamedTuple):
     middle: complex
     radius: float
-    others: tuple[str, ...]
+    widest: float  # m, that the radius may grow to
+    others: frozenset[str]
+
+    def joined(self, room: float, others: Sequence[Other]) -> "Roundabout":
+        """With those who turn out to make for its middle too, and wide enough for all."""
+        members = [o for o in others if o.name in self.others or self._draws(o)]
+        gap = room + max((other.room for other in members), default=0.0)
+        radius = min(HEADWAY * (len(members) + 1) * gap / math.tau, self.widest)
+        names = self.others | {other.name for other in members}
+        return self._replace(radius=max(radius, self.radius), others=names)
+
+    def _draws(self, other: Other) -> bool:
+        """Its straight way leads through the ring, and it has set out to the right."""
+        if other.goal is None or len(other.points) < 4:
+            return False
+        here, soon = other.points[0] - self.middle, other.points[3] - self.middle
+        through = to_segments(np.array(0j), here, other.goal - self.middle) < self.radius
+        return bool(through and (soon * here.conjugate()).imag > abs(soon - here) * abs(here) / 3)
 
     def corners(self, here: complex, goal: complex) -> Points:
         """Onto the ring and along it. Empty once the straight way to the goal is clear."""
@@ -51,7 +68,7 @@ def find_roundabout(
         return None
     middle = sorted((place for place, _ in meetings), key=lambda p: abs(p - here))[len(meetings) // 2]
     met = [other for place, other in meetings if abs(place - middle) < room + other.room]
-    ring = HEADWAY * (len(met) + 1) * (room + float(np.median([other.room for other in met])))
-    radius = min(ring / math.tau, WIDEST * abs(middle - here), WIDEST * abs(middle - goal))
-    enough = len(met) + 1 >= FEWEST and radius > room
-    return Roundabout(middle, radius, tuple(other.name for other in met)) if enough else None
+    widest = WIDEST * min(abs(middle - here), abs(middle - goal))
+    if len(met) + 1 < FEWEST or widest < 2 * room:
+        return None
+    return Roundabout(middle, 0.0, widest, frozenset(o.name for o in met)).joined(room, others)

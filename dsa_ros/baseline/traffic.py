@@ -101,7 +101,7 @@ class Traffic:
             self.guide.survey(view, goal, others, self.sight)
             soon = min(EARLY * self._robot.look_ahead * self.pace, self.sight)
             self.guide.join_roundabout(here, goal, others, soon)
-        if self.insistence:  # the roundabout has jammed, so they take turns after all
+        if self.insistence > self._cell:  # the roundabout has jammed, so they take turns after all
             self.guide.roundabout = None
         if not others:
             self._plan = self._search = self.intent = None
@@ -152,7 +152,7 @@ class Traffic:
             return Verdict("making way", self._with)
         ring, name = self.guide.roundabout, self.guide.barred_by
         if ring and self._goal is not None and self.guide.circling(view.pose.position, self._goal):
-            return Verdict("conflict ahead", ring.others[0])
+            return Verdict("conflict ahead", min(ring.others))
         return Verdict("conflict ahead", name) if name else None
 
     def velocity(self, view: View) -> complex:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsa_ros.baseline.intent import FIRST, Intent, Other, Role, make_rank
+from dsa_ros.baseline.intent import FIRST, Intent, Other, Role, make_rank, ticket_of
 from dsa_ros.baseline.search import STEPS, STRIDE
 from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.baseline.traffic import cell_of
@@ -19,6 +19,7 @@ from dsa_ros.scenario.model import RobotSpec, Scenario
 
 EARSHOT = 1.2  # of the distance that a search looks ahead
 FAR_INTERVAL = 1.0  # s between states to those in earshot: at most a twentieth of all frames
+NEWS = 1.0  # s after it sets out, for which it sends them four times as often
 STALE = 4.0  # s, after which an intent is no longer believed
 GUESS = 4.0  # s for which a robot that shares no intent is taken to keep its velocity
 STANDING = 0.02  # m/s
@@ -35,14 +36,19 @@ class Intents:
     def __init__(self, scenario: Scenario, robot: RobotSpec, roster: Roster) -> None:
         self._roster, self._spacing = roster, Spacing(robot, scenario.period)
         self._earshot = EARSHOT * STEPS * STRIDE * cell_of(robot, self._spacing)
-        self._sent = -math.inf
+        self._sent = self._set_out = -math.inf
+        self._ticket = 0
         self._tracks: dict[str, tuple[Intent, np.ndarray, np.ndarray]] = {}
         self._ages: dict[str, float] = {}
 
     def audience(self, state: StateWithIntent, near: Sequence[str]) -> Sequence[str]:
         """Those that are `near`, and now and then all who may meet this robot soon."""
         now, roster = state.stamp, self._roster
-        if state.intent is None or state.parked or 0 <= now - self._sent < FAR_INTERVAL:
+        if state.intent is None or state.parked:
+            return near
+        if ticket_of(state.rank) != self._ticket:
+            self._ticket, self._set_out = ticket_of(state.rank), now
+        if 0 <= now - self._sent < FAR_INTERVAL / (4 if now - self._set_out < NEWS else 1):
             return near
         self._sent = now
         return [

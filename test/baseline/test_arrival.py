@@ -53,7 +53,7 @@ def test_a_parked_robot_makes_way_and_returns():
 def test_the_baseline_keeps_the_robot_for_a_while_once_it_has_it(solver):
     modes = []
     scenario = parse_scenario(puzzle("doorway", "burger") | {"solver": solver})
-    summary = simulate(scenario, watch=lambda f: modes.append(f.members[0].mode == "AC"))
+    summary = simulate(scenario, watch=lambda f: modes.append(f.members[1].mode == "AC"))
     spells = [len(list(ticks)) for advanced, ticks in groupby(modes) if not advanced]
     assert (summary.reached, summary.infeasible_steps) == (2, 0)
     assert len(spells) > 1

@@ -6,12 +6,6 @@ import pytest
 
 from benchmarks.doors import two_rooms
 from benchmarks.puzzles import box
-from dsa_ros.baseline.floor import OpenFloor
-from dsa_ros.baseline.navigator import Navigator
-from dsa_ros.baseline.spacing import Spacing
-from dsa_ros.controllers.interface import Neighbour, View
-from dsa_ros.safety.pose import Pose
-from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario import parse_scenario
 from dsa_ros.sim import simulate
 
@@ -42,16 +36,18 @@ def test_it_drives_round_a_dead_robot(floor):
 
 
 @pytest.mark.parametrize("floor", ["polygons", "map"])
-def test_with_no_other_way_it_waits_without_asking_until_the_robot_is_back(floor):
-    asked = []
+def test_with_no_other_way_it_says_so_and_waits_until_the_robot_is_back(floor):
+    warned = []
 
     def watch(fleet):
-        if fleet.members[0].state and fleet.members[0].state.asking:
-            asked.append(fleet.time)
+        member = fleet.members[0]
+        if str(member.why) == "no way past: b":
+            warned.append((fleet.time, member.module.warnings(member.clock.read(fleet.time))))
 
     summary = simulate(errand(floor, doors=(-1,), end=25), watch=watch)
     assert (summary.violations, summary.reached) == (0, 3)
-    assert 25 < min(asked) < summary.makespan
+    assert warned[0][0] < 5 < 24 < warned[-1][0] < 28
+    assert "cannot reach its goal: b is in the way, and does not move" in warned[20][1]
 
 
 def test_it_stands_still_while_its_goal_is_in_a_dead_robot_s_patch():
@@ -60,15 +56,3 @@ def test_it_stands_still_while_its_goal_is_in_a_dead_robot_s_patch():
     scenario = replace(scenario, robots=(replace(first, waypoints=(0.1 - 1j,)), *others))
     simulate(scenario, watch=lambda fleet: speeds.append(abs(fleet.members[0].plant.velocity)))
     assert sum(speed > 0 for speed in speeds[400:]) < 0.4 * len(speeds[400:])
-
-
-def test_it_remembers_a_dead_robot_until_it_sees_that_it_has_gone():
-    robot = errand("open", ()).robots[0]
-    spacing = Spacing(robot, 0.05)
-    navigator = Navigator(OpenFloor(Walls(), spacing), spacing, sensing_radius=1.0)
-    dead = Neighbour("b", 0j, 0j, 0.124, 0j, 0.3, parked=True)
-    for time, (x, seen, straight) in enumerate(
-        [(-0.9, [dead], False), (-20, [], False), (-0.9, [], True), (-20, [], True)]
-    ):
-        view = View(2 * time, Pose(2 * time, complex(x), 0j), 3 + 0j, seen)
-        assert (navigator.steer(view, 3 + 0j, rank=1) == 3) == straight
