@@ -3,6 +3,8 @@
 A robot that is flocking or driven by hand has no goal to plan for, and only dodges.
 """
 
+import cmath
+
 from dsa_ros.baseline.beat import BEAT, Beat
 from dsa_ros.baseline.course import Course
 from dsa_ros.baseline.dodge import dangers, dodge
@@ -14,12 +16,13 @@ from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.controllers.interface import Proposal, Velocity, View
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.controllers.waypoint import towards
-from dsa_ros.safety.geometry import Wall, clip
+from dsa_ros.safety.geometry import Wall, clamp, clip, nearest_on_segment
 from dsa_ros.safety.walls import Walls
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
 REBOUND_RANGE = 1.1  # passing distances
 CRAWL = 0.03  # of the wanted speed; the direction of anything slower is only noise
+VEER = 0.15  # rad away from a wall, for each cushion by which it is nearer than two
 STILL = 1e-6  # m/s
 
 
@@ -34,6 +37,7 @@ class Avoid:
         self._by_hand = robot.controller == "external" and robot.limits.wheels is not None
         self._beat = Beat(scenario.period)
         self._dodge = 0j  # until the next beat
+        self._veer = 1 + 0j
         self._near_walls: list[Wall] = []
 
     def advise(self, request: Request) -> Advice:
@@ -46,9 +50,19 @@ class Avoid:
             self._spacing.allow_for(view.pose_error)
             self._near_walls = self._walls_near(view.pose.position)
             self._dodge = intent if planned else self._steer(view, intent)
+            self._veer = self._off_the_walls(view.pose.position, intent) if planned else 1
         backwards = by_hand and self._course.backwards
-        advice = self._drive(view, intent if planned else self._dodge, intent, backwards)
+        advice = self._drive(view, intent * self._veer if planned else self._dodge, intent, backwards)
         return advice._replace(detour=True) if by_hand and self._course.off else advice
+
+    def _off_the_walls(self, here: complex, velocity: complex) -> complex:
+        """The turn, as a unit vector, that keeps it from scraping along a margin."""
+        spacing, angle = self._spacing, 0.0
+        for wall in self._near_walls if velocity else ():
+            nearness = (spacing.wall - wall.distance(here)) / spacing.cushion + 1
+            away = towards(here - nearest_on_segment(wall.a, wall.b, here), 1.0)
+            angle += clamp(nearness, 0.0, 2.0) * (away * abs(velocity) / velocity).imag
+        return cmath.rect(1.0, VEER * clamp(angle, -2.0, 2.0))
 
     def _away(self, view: View) -> complex:
         """From the neighbours that are nearly too near; at most a unit vector."""
