@@ -101,7 +101,7 @@ class Traffic:
             self.guide.survey(view, goal, others, self.sight)
             soon = min(EARLY * self._robot.look_ahead * self.pace, self.sight)
             self.guide.join_roundabout(here, goal, others, soon)
-        if self.insistence >= MOST_INSISTENCE * self._cell:  # the roundabout has jammed, so they take turns after all
+        if self.insistence > self._cell:  # the roundabout has jammed, so they take turns after all
             self.guide.roundabout = None
         if not others:
             self._plan = self._search = self.intent = None
