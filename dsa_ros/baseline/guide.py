@@ -37,6 +37,7 @@ class Guide:
         self._discs: tuple[Wall, ...] = ()
         self.roundabout: Roundabout | None = None
         self.barred_by = ""  # a robot that stands on the controller's way, and will not move
+        self.walled_off = False  # there is no way even without robots
         self.cut_off_by = ""  # one that every way leads through
 
     @property
@@ -121,11 +122,19 @@ class Guide:
         if goal != last_goal or not self._route or (stale and not self._cruising(view)):
             self._route = self._floor.route(here, self._within_reach(goal), self._discs)
             self._routed = (goal, view.time)
+            self.walled_off = self._walled_off(here, self._route)
             if self._discs:
                 self.cut_off_by = self._in_the_way(np.array([here, *self._route]), self._discs)
         while self.winding and abs(self._route[0] - here) < self._spacing.radius / 2:
             del self._route[0]
         return self._route
+
+    def _walled_off(self, here: complex, route: Sequence[complex]) -> bool:
+        """With no way, the route is a straight line through a wall."""
+        if len(route) > 1 or not self._floor.walls.all:
+            return False
+        line = evenly(np.array([here, route[0]]), self._spacing.radius, LONGEST)
+        return bool(self._floor.clearance(line).min() < self._spacing.radius / 2)
 
     def _in_the_way(self, path: Points, discs: Sequence[Wall]) -> str:
         """The first of `discs` that the path leads into, further than it begins."""

@@ -52,6 +52,7 @@ class Traffic:
         self.pace = robot.limits.max_speed
         self.intent: Intent | None = None
         self._goal: complex | None = None
+        self._journey: complex | None = None  # the goal for which it drew its ticket
         self._onward: Sequence[complex] = ()
         self._escape: complex | None = None  # where an idle robot goes to get out of a dead end
         self._search: Iterator[None] | None = None
@@ -73,6 +74,8 @@ class Traffic:
     def warning(self) -> str:
         if name := self.guide.cut_off_by:
             return f"cannot reach its goal: {name} is in the way, and does not move"
+        if self.guide.walled_off:
+            return "cannot reach its goal: walls are in the way"
         name = self.priority.deadlocked_with
         return name and f"deadlock with {name}: neither finds room to let the other by"
 
@@ -84,12 +87,18 @@ class Traffic:
         self._goal, self._onward, self._escape, self._search = goal, onward, None, None
         self._plan, self._searched, self._moved = None, -math.inf, view.time
         self.guide.barred_by = self.guide.cut_off_by = ""
-        self.guide.roundabout = None
+        self.guide.roundabout, self.guide.walled_off = None, False
         if goal is None or view.finished:
             self.priority.settle()
-        else:
+            self._journey = None if view.finished else self._journey
+        elif goal != self._journey:  # a controller that has only paused keeps its place
+            self._journey = goal
             way = self.guide.path(view, goal) if others else np.array([here, goal])
             self.priority.set_out(distances(np.append(way, onward))[-1] / self.pace, others)
+
+    def examine(self, view: View, goal: complex) -> None:
+        """Find out, for `warning`, whether there is a way to a goal that nobody is driving to."""
+        self.guide.path(view, goal)
 
     def think(self, view: View, others: Sequence[Other]) -> None:
         """Compare its way with the intents of others, and start a search if they meet."""

@@ -27,6 +27,7 @@ CALM = 0.4  # s without a conflict before the advanced controller gets the robot
 THOUGHT = 0.25  # s between looks at the intents of others
 SLOWEST = 0.3  # of the top speed, at which it plans however slow the controller is
 ONWARD = 8  # way-points beyond the next, which its intent may take in
+SULK = 3.0  # s for which a controller may stand although it has a goal, before it is asked why
 SAME_GOAL = 0.3  # m that the end of a plan may move, and still be the same goal
 
 
@@ -84,8 +85,9 @@ class CertifiedSwitch(Switch):
         self._beat, self._thought = Beat(scenario.period), -math.inf
         self._lingering = PASSED
         self._calm, self._until = min(CALM, robot.look_ahead), -math.inf
-        self._goal: complex | None = None
-        self._planning = False
+        self._goal: complex | None = None  # that the controller is making for
+        self._ordered: complex | None = None  # that the mission has
+        self._planning, self._aimed = False, -math.inf
         self._fastest = 0.0  # m/s that the controller has asked for
         self._view: View | None = None  # of the tick on which traffic was last asked to drive
 
@@ -133,8 +135,8 @@ class CertifiedSwitch(Switch):
         planning = goal is not None or (idle and robot.makes_way)
         traffic.guide.follow(plan)
         self._fastest = max(self._fastest, abs(wish.velocity))
-        changed = (goal, planning) != (self._goal, self._planning)
-        self._goal, self._planning = goal, planning
+        changed = (goal, view.goal, planning) != (self._goal, self._ordered, self._planning)
+        self._goal, self._ordered, self._planning = goal, view.goal, planning
         if changed or not 0 <= now - self._thought < THOUGHT:
             self._thought, top = now, robot.limits.max_speed
             others = self._intents.others(now, view.pose.position) if planning else []
@@ -142,7 +144,10 @@ class CertifiedSwitch(Switch):
             traffic.pace = max(self._fastest, SLOWEST * top) if own_pace and goal is not None else top
             if changed:
                 traffic.aim(view, goal, self._mission.onward(ONWARD), others)
+                self._aimed = now
             traffic.think(view, others)
+            if goal is None and view.goal is not None and idle and now - self._aimed > SULK:
+                traffic.examine(view, view.goal)
             self.intent, self.insisting = traffic.intent, planning and traffic.insistence > 0
             self.rank = traffic.priority.rank if planning else FIRST
             self.warning = traffic.warning if planning else ""

@@ -1,0 +1,116 @@
+"""Robots share where they are going, and settle who goes first before they meet."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks import missions
+from benchmarks.puzzles import box, puzzle
+from dsa_ros.baseline.intent import Other
+from dsa_ros.baseline.priority import Priority, Role
+from dsa_ros.controllers import Twist
+from dsa_ros.controllers.followers.pursuit import Pursuit
+from dsa_ros.controllers.interface import View
+from dsa_ros.scenario import parse_scenario
+from dsa_ros.sim import simulate
+
+# A passage that is one robot wide and closed at its east end, off a room.
+DEAD_END = {
+    "model": "turtlebot3_burger",
+    "fence": box(-2, -1.2, 1.5, 1.2),
+    "obstacles": [box(0, 0.25, 1.5, 1.2), box(0, -1.2, 1.5, -0.25)],
+    "duration": 90,
+}
+
+
+def robots(*journeys):
+    return [
+        {"name": name, "start": [start.real, start.imag, 0], "waypoints": [complex(goal)]}
+        for name, (start, goal) in zip("abcd", journeys, strict=False)
+    ]
+
+
+def remarks(scenario):
+    """The summary, and all that each robot has said."""
+    said = {robot.name: set() for robot in scenario.robots}
+
+    def listen(fleet):
+        for member in fleet.members:
+            warnings = member.module.warnings(member.clock.read(fleet.time))
+            said[member.robot.name] |= {str(member.why), *warnings}
+
+    return simulate(scenario, watch=listen), said
+
+
+def test_path_followers_take_turns_at_a_door_and_say_for_whom_they_wait():
+    scenario = replace(missions.door(4, seed=1), duration=70)
+    summary, said = remarks(scenario)
+    assert (summary.violations, summary.reached) == (0, 4)
+    assert any(f"waiting for: {name}" in words for name in said for words in said.values())
+    assert simulate(replace(scenario, policy="off")).violations > 0
+
+
+@pytest.mark.parametrize("goal", [-0.6, 0.9], ids=["on its way out", "idle"])
+def test_a_robot_in_a_dead_end_is_let_out_by_one_that_outranks_it(goal):
+    summary, said = remarks(parse_scenario(DEAD_END | {"robots": robots((-1.2, 1.25), (0.9, goal))}))
+    assert (summary.violations, summary.reached) == (0, 2)
+    assert not any("deadlock" in words for words in said["a"] | said["b"])
+
+
+def test_two_that_cannot_pass_anywhere_report_a_deadlock():
+    tube = {"fence": box(-1.2, -0.25, 1.2, 0.25), "obstacles": [], "duration": 50}
+    document = DEAD_END | tube | {"robots": robots((-0.9, 0.9), (0.8, -0.8))}
+    summary, said = remarks(parse_scenario(document))
+    assert (summary.violations, summary.reached) == (0, 0)
+    assert "deadlock with a: neither finds room to let the other by" in said["b"]
+
+
+def test_an_idle_robot_stays_in_a_doorway_if_it_may_not_make_way():
+    document, track = puzzle("parked_in_doorway", "burger") | {"duration": 15}, []
+    document["robots"][1]["makes_way"] = False
+    scenario = parse_scenario(document)
+    summary, said = remarks(scenario)
+    simulate(scenario, watch=lambda fleet: track.append(abs(fleet.members[1].plant.position)))
+    assert (summary.violations, summary.reached, len(set(track))) == (0, 1, 1)
+    assert "no way past: r01" in said["r00"]
+
+
+def test_a_follower_s_unreachable_goal_is_reported():
+    walled = {"obstacles": [box(0, -1.2, 0.1, 1.2)], "duration": 12, "robots": robots((-1, 1))}
+    for controller in ("pursuit", "waypoint"):
+        _, said = remarks(parse_scenario(DEAD_END | walled | {"controller": controller}))
+        assert "cannot reach its goal: walls are in the way" in said["a"]
+
+
+@pytest.mark.parametrize("with_plans", [True, False])
+def test_external_controllers_pass_a_corridor_if_they_share_their_plans(with_plans):
+    scenario = parse_scenario(puzzle("corridor", "burger") | {"controller": "external", "duration": 50})
+    followers = [Pursuit(scenario, robot) for robot in scenario.robots]
+
+    def drive(fleet):
+        for member, follower in zip(fleet.members, followers, strict=True):
+            now, pose = member.clock.read(fleet.time), member.module.poses.last
+            goal = pose and member.module.mission.goal(pose.position)
+            twist = follower.propose(View(now, pose, goal, [])) if pose else Twist(0, 0)
+            member.controller.receive(twist, now)
+            if with_plans:
+                member.controller.receive_plan(follower.plan, now)
+
+    summary = simulate(scenario, watch=drive)
+    assert (summary.violations, summary.reached == 2) == (0, with_plans)
+
+
+def test_a_robot_that_is_kept_waiting_comes_to_outrank_one_that_keeps_setting_out():
+    def heard(name, priority):
+        return Other(name, priority.rank, 0.1, np.array([0j, 1]), np.arange(2.0))
+
+    patient, busy = Priority("patient"), Priority("busy")
+    patient.role = busy.role = Role.TRAVELLING
+    for _ in range(5):
+        patient.set_out(1.0, [])
+    busy.set_out(100.0, [heard("patient", patient)])
+    assert patient.yields_to(heard("busy", busy))
+    busy.set_out(100.0, [heard("patient", patient)])
+    assert busy.yields_to(heard("patient", patient))
+    assert not patient.yields_to(heard("busy", busy))
