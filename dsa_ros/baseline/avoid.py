@@ -52,7 +52,9 @@ class Avoid:
             self._dodge = intent if planned else self._steer(view, intent)
             self._veer = self._off_the_walls(view.pose.position, intent) if planned else 1
         backwards = by_hand and self._course.backwards
-        advice = self._drive(view, intent * self._veer if planned else self._dodge, intent, backwards)
+        advice = self._drive(
+            view, intent * self._veer if planned else self._dodge, intent, backwards
+        )
         return advice._replace(detour=True) if by_hand and self._course.off else advice
 
     def _off_the_walls(self, here: complex, velocity: complex) -> complex:

@@ -59,9 +59,7 @@ def dangers(
     return danger
 
 
-def _threats(
-    view: View, preferred: complex, horizon: float, spacing: Spacing
-) -> list[Threat]:
+def _threats(view: View, preferred: complex, horizon: float, spacing: Spacing) -> list[Threat]:
     here, speed, threats = view.pose.position, abs(preferred), []
     for other in view.neighbours:
         passing, velocity = spacing.passing(other), other.velocity

@@ -63,7 +63,7 @@ class Guide:
         )
         here = view.pose.position
         near = [d for d in self._discs if self.barred_by or abs(d.a - here) < sight]
-        self.barred_by = near and self._in_the_way(self._wanted(here, goal), near) or ""
+        self.barred_by = (near and self._in_the_way(self._wanted(here, goal), near)) or ""
         if not self.barred_by:
             self.cut_off_by = ""
 

@@ -19,7 +19,9 @@ def evenly(path: Points, step: float, most: int) -> Points:
 
 def gaps(points: Points, path: Points) -> Lengths:
     """(points, legs): from each point to each leg of the path."""
-    return to_segments(points[:, None], path[: max(len(path) - 1, 1)], path[-max(len(path) - 1, 1) :])
+    return to_segments(
+        points[:, None], path[: max(len(path) - 1, 1)], path[-max(len(path) - 1, 1) :]
+    )
 
 
 def padded(path: Points, count: int) -> Points:

@@ -66,7 +66,9 @@ def find_roundabout(
                 meetings.append((here + way / abs(way) * travel, other))
     if len(meetings) + 1 < FEWEST:
         return None
-    middle = sorted((place for place, _ in meetings), key=lambda p: abs(p - here))[len(meetings) // 2]
+    middle = sorted((place for place, _ in meetings), key=lambda p: abs(p - here))[
+        len(meetings) // 2
+    ]
     met = [other for place, other in meetings if abs(place - middle) < room + other.room]
     widest = WIDEST * min(abs(middle - here), abs(middle - goal))
     if len(met) + 1 < FEWEST or widest < 2 * room:

@@ -138,7 +138,9 @@ class Field:
         behind = {other.name for other in problem.behind}
         for other in (*problem.ahead, *problem.behind):
             if other.fixed or (other.name in behind and self._standing(other)):
-                _, cells, depth = self._depths(other.at(np.array([problem.start])), np.zeros(1), other)
+                _, cells, depth = self._depths(
+                    other.at(np.array([problem.start])), np.zeros(1), other
+                )
                 prices[cells] += PUSHING * np.clip(depth / BERTH + 1, 0, 1.5) ** 2
         return prices.astype(np.float32)
 
@@ -203,7 +205,9 @@ class Field:
         now, soon = other.at(self._problem.start + self._problem.step * np.array([0.0, 2.0]))
         return bool(abs(soon - now) < self._problem.cell)
 
-    def _depths(self, middles: Points, ways: NDArray, other: Other) -> tuple[NDArray, NDArray, Lengths]:
+    def _depths(
+        self, middles: Points, ways: NDArray, other: Other
+    ) -> tuple[NDArray, NDArray, Lengths]:
         """For the cells round each leg: the leg, the cell, and by how many cells it is too near."""
         cell, gap = self._problem.cell, self._problem.room + other.room
         reach = (gap + np.abs(ways).max() / 2) / cell + BERTH

@@ -118,7 +118,9 @@ class Traffic:
         if ring := self.guide.roundabout:  # there it only keeps its distance from the one ahead
             others = [o for o in others if o.name not in ring.others or len(o.points) == 1]
         guide = np.array([here]) if goal is None else self.guide.path(view, goal)
-        free = evenly(np.concatenate([[here], guide[1:], self._onward]), STRIDE * self._cell, SHARED)
+        free = evenly(
+            np.concatenate([[here], guide[1:], self._onward]), STRIDE * self._cell, SHARED
+        )
         if name := self._first_met(now, free, others):
             self._with = name
             if self._search is None and not 0 <= now - self._searched < RETHINK * self._step:
@@ -224,7 +226,9 @@ class Traffic:
         onward = evenly(np.append(guide[-1], self._onward), STRIDE * self._cell, STEPS)
         sizes = (self._floor.clearance, spacing.radius, spacing.least)
         field = Field(
-            Problem(here, now + step / 5, step, self._cell, guide, onward, *sizes, ahead, behind, habit)
+            Problem(
+                here, now + step / 5, step, self._cell, guide, onward, *sizes, ahead, behind, habit
+            )
         )
         yield
         yield from field.search()
@@ -232,7 +236,11 @@ class Traffic:
         plan = field.plan(pose.position, pose.heading if self._robot.limits.wheels else 0j)
         self._plan, self._done = plan, 0.0
         trapped_by = self._trapped_by(now, plan, ahead)
-        if self.priority.searched(trapped_by) and trapped_by and (self._goal is None or self._view.finished):
+        if (
+            self.priority.searched(trapped_by)
+            and trapped_by
+            and (self._goal is None or self._view.finished)
+        ):
             self._escape = complex(trapped_by.points[0])
 
     def _within_reach(self, offsets: Points, room: float) -> bool:

@@ -131,7 +131,7 @@ class CertifiedSwitch(Switch):
         robot, traffic, now = self._robot, self._traffic, view.time
         goal, plan = self._destination(view, wish)
         idle = (view.finished or view.goal is not None) and not wish.moves
-        idle = (idle or view.finished and self._planning) and robot.controller != "external"
+        idle = (idle or (view.finished and self._planning)) and robot.controller != "external"
         planning = goal is not None or (idle and robot.makes_way)
         traffic.guide.follow(plan)
         self._fastest = max(self._fastest, abs(wish.velocity))
@@ -141,7 +141,9 @@ class CertifiedSwitch(Switch):
             self._thought, top = now, robot.limits.max_speed
             others = self._intents.others(now, view.pose.position) if planning else []
             own_pace = self._fastest and (robot.controller == "external" or not plan)
-            traffic.pace = max(self._fastest, SLOWEST * top) if own_pace and goal is not None else top
+            traffic.pace = (
+                max(self._fastest, SLOWEST * top) if own_pace and goal is not None else top
+            )
             if changed:
                 traffic.aim(view, goal, self._mission.onward(ONWARD), others)
                 self._aimed = now

@@ -53,7 +53,9 @@ def test_path_followers_take_turns_at_a_door_and_say_for_whom_they_wait():
 
 @pytest.mark.parametrize("goal", [-0.6, 0.9], ids=["on its way out", "idle"])
 def test_a_robot_in_a_dead_end_is_let_out_by_one_that_outranks_it(goal):
-    summary, said = remarks(parse_scenario(DEAD_END | {"robots": robots((-1.2, 1.25), (0.9, goal))}))
+    summary, said = remarks(
+        parse_scenario(DEAD_END | {"robots": robots((-1.2, 1.25), (0.9, goal))})
+    )
     assert (summary.violations, summary.reached) == (0, 2)
     assert not any("deadlock" in words for words in said["a"] | said["b"])
 
@@ -85,7 +87,9 @@ def test_a_follower_s_unreachable_goal_is_reported():
 
 @pytest.mark.parametrize("with_plans", [True, False])
 def test_external_controllers_pass_a_corridor_if_they_share_their_plans(with_plans):
-    scenario = parse_scenario(puzzle("corridor", "burger") | {"controller": "external", "duration": 50})
+    scenario = parse_scenario(
+        puzzle("corridor", "burger") | {"controller": "external", "duration": 50}
+    )
     followers = [Pursuit(scenario, robot) for robot in scenario.robots]
 
     def drive(fleet):

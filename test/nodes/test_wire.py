@@ -5,9 +5,11 @@ import random
 
 import pytest
 
+from dsa_ros.baseline.intent import Intent
 from dsa_ros.baseline.interface import Advice, Request
 from dsa_ros.controllers import Acceleration, Neighbour, Twist, Velocity, View
 from dsa_ros.controllers.loading import Answer
+from dsa_ros.robot.intents import StateWithIntent
 from dsa_ros.safety.command import Command
 from dsa_ros.safety.lease import Duty, Lease
 from dsa_ros.safety.mux import Decision
@@ -38,9 +40,14 @@ def test_state():
     proof = ("r", 2**32 - 1, 3e5 + 0.1, promise, {7: Echo(0.1, 0.7, 3)}, LEASE, 0.22, 4)
     hints = (True, True, True, 1.1 + 2.2j, 0.5 - 0.25j, 3 + 4j, 2**31 - 1, True, 0.125)
     assert len(proof + hints) == len(dataclasses.fields(State))
-    state = State(*proof, *hints)
+    state = StateWithIntent(
+        *proof, *hints, Intent((1 + 2j, 1.5 + 2j), 0.75, proof[2] - 0.25, 0.125)
+    )
     message = lease_wire.write_peer_state(state, LEASE, wire.write_state(state, 2**63, 0))
     assert lease_wire.read_peer_state(sent(message)) == state
+    message.intent[1] = float("nan")
+    with pytest.raises(lease_wire.MalformedError):
+        lease_wire.read_peer_state(sent(message))
 
 
 def test_beacon():

@@ -46,7 +46,11 @@ class AdvancedControllerNode:
 
     def _on_view(self, message: msg.Neighbourhood) -> None:
         asked = ask(self._controller, wire.read_view(message))
-        answer, replanned, self._plan = wire.write_answer(asked), asked.plan is not self._plan, asked.plan
+        answer, replanned, self._plan = (
+            wire.write_answer(asked),
+            asked.plan is not self._plan,
+            asked.plan,
+        )
         if replanned:
             self._routes.publish(msg.Route(points=wire.write_points(asked.plan)))
         if delay := getattr(self._controller, "delay", 0.0):
