@@ -29,6 +29,8 @@ RETHINK = 0.8  # steps between searches
 SOON = {True: 8, False: 3}  # steps ahead that it minds one that gives way, if that stands or not
 EARLY = 3.0  # times `look_ahead`, within which it joins a roundabout
 SAME_WAY = 0.75  # cosine; behind a robot that goes the same way, it keeps no time in hand
+LEAD = 1.2  # steps ahead on a manoeuvre that it steers for, and cells that it may lag behind
+FACING = 0.4  # rad off the way, within which the controller gets the robot back
 WAITING = 0.2  # of its pace; below that it is said to wait
 STALL = 2.0  # s without getting on, after which it asks for more room
 INSISTENCE = 0.25  # cells a second by which that room grows
@@ -128,7 +130,8 @@ class Traffic:
         else:
             self._plan = self._search = None
         path = free if self._plan is None else self._rest(view, guide)
-        steps = math.ceil(min(self._robot.look_ahead / self._step, STEPS)) + 1
+        notice = self._robot.look_ahead / self._step
+        steps = math.ceil(min(notice if goal is not None else max(notice, SOON[False]), STEPS)) + 1
         apart = np.abs(padded(path, steps) - padded(free, steps)).max()
         self._departs = self._plan is not None and (self._departs or apart > self._cell / 2)
         self._insist(view, abs(padded(path, 3)[-1] - here) > self._cell)
@@ -143,9 +146,9 @@ class Traffic:
     def work(self, view: View) -> None:
         """Do a slice of the search, and move on along the manoeuvre unless the robot lags."""
         self._view, elapsed, self._clock = view, view.time - self._clock, view.time
-        if self._plan is not None:
-            if abs(self._planned(self._done) - view.pose.position) < 1.2 * self._cell:
-                self._done += elapsed / self._step
+        here = view.pose.position
+        if self._plan is not None and abs(self._planned(self._done) - here) < LEAD * self._cell:
+            self._done += elapsed / self._step
         if self._search is not None and next(self._search, True):
             self._search = None
 
@@ -171,7 +174,7 @@ class Traffic:
         here, limits = view.pose.position, self._robot.limits
         goal = self._goal if self._escape is None else self._escape
         if self._plan is not None:
-            target = self._planned(self._done + 1.2)
+            target = self._planned(self._done + LEAD)
             distance = abs(target - here)
             if target == goal:
                 speed = approach_speed(distance, limits)
@@ -189,7 +192,7 @@ class Traffic:
         if self._goal is None or not self.guide.planned:
             return self._goal is not None and self.guide.winding
         way = self.guide.carrot(view, self._goal)[0] - view.pose.position
-        askew = self._robot.limits.wheels and abs(cmath.phase(way / view.pose.heading)) > 0.4
+        askew = self._robot.limits.wheels and abs(cmath.phase(way / view.pose.heading)) > FACING
         return bool(askew) or abs(way) > 3 * self._spacing.radius
 
     def _first_met(self, now: float, free: Points, others: Sequence[Other]) -> str:

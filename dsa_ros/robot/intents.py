@@ -17,7 +17,7 @@ from dsa_ros.safety.roster import Roster
 from dsa_ros.safety.state import State
 from dsa_ros.scenario.model import RobotSpec, Scenario
 
-EARSHOT = 1.2  # of the distance that a search looks ahead
+EARSHOT = 1.1  # of the distance that a search looks ahead
 FAR_INTERVAL = 1.0  # s between states to those in earshot: at most a twentieth of all frames
 NEWS = 1.0  # s after it sets out, for which it sends them four times as often
 STALE = 4.0  # s, after which an intent is no longer believed

@@ -132,7 +132,7 @@ class CertifiedSwitch(Switch):
         goal, plan = self._destination(view, wish)
         idle = (view.finished or view.goal is not None) and not wish.moves
         idle = (idle or (view.finished and self._planning)) and robot.controller != "external"
-        planning = goal is not None or (idle and robot.makes_way)
+        planning = robot.baseline == "avoid" and (goal is not None or (idle and robot.makes_way))
         traffic.guide.follow(plan)
         self._fastest = max(self._fastest, abs(wish.velocity))
         changed = (goal, view.goal, planning) != (self._goal, self._ordered, self._planning)
