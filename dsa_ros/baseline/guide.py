@@ -64,8 +64,13 @@ class Guide:
         here = view.pose.position
         near = [d for d in self._discs if self.barred_by or abs(d.a - here) < sight]
         self.barred_by = (near and self._in_the_way(self._wanted(here, goal), near)) or ""
-        if not self.barred_by:
+        if not self._discs or (self.planned and not self.barred_by):
             self.cut_off_by = ""
+
+    def at_the_barrier(self, here: complex) -> bool:
+        """It has come up to the robot that cuts it off."""
+        near = 2 * self._spacing.radius
+        return any(d.name == self.cut_off_by and d.distance(here) < near for d in self._discs)
 
     def join_roundabout(
         self, here: complex, goal: complex, others: Sequence[Other], sight: float

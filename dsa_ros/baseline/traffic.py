@@ -66,6 +66,7 @@ class Traffic:
         self._with = ""  # the robot that it is for
         self._departs = False  # from the controller's way, within the robot's `look_ahead`
         self._spot, self._moved = 0j, 0.0
+        self._blocked = False  # it stands before a robot that cuts it off
         self.insistence = 0.0  # m of room that it asks for on top, since it is not getting on
 
     @property
@@ -116,12 +117,21 @@ class Traffic:
             self.guide.roundabout = None
         if not others:
             self._plan = self._search = self.intent = None
+            self.insistence, self._blocked = 0.0, False
             return
         if ring := self.guide.roundabout:  # there it only keeps its distance from the one ahead
             others = [o for o in others if o.name not in ring.others or len(o.points) == 1]
         guide = np.array([here]) if goal is None else self.guide.path(view, goal)
+        # A way that seems cut off is tried all the same, since the margins here are generous.
+        self._blocked = self.guide.at_the_barrier(here) and (
+            self._blocked or self._stalled(now) > 0
+        )
+        if self._blocked:
+            guide = np.array([here])
         free = evenly(
-            np.concatenate([[here], guide[1:], self._onward]), STRIDE * self._cell, SHARED
+            np.concatenate([[here], guide[1:], self._onward if len(guide) > 1 else ()]),
+            STRIDE * self._cell,
+            SHARED,
         )
         if name := self._first_met(now, free, others):
             self._with = name
@@ -134,11 +144,13 @@ class Traffic:
         steps = math.ceil(min(notice if goal is not None else max(notice, SOON[False]), STEPS)) + 1
         apart = np.abs(padded(path, steps) - padded(free, steps)).max()
         self._departs = self._plan is not None and (self._departs or apart > self._cell / 2)
-        self._insist(view, abs(padded(path, 3)[-1] - here) > self._cell)
+        self._insist(
+            view, abs(padded(path, 3)[-1] - here) > self._cell or bool(self.guide.cut_off_by)
+        )
         if goal is None:
             priority.role = Role.STEPPING_ASIDE if len(path) > 1 else Role.IDLE
         else:
-            busy = not (view.finished or self.guide.cut_off_by)
+            busy = not (view.finished or self._blocked)
             priority.role = Role.TRAVELLING if busy else Role.STEPPING_ASIDE
         room = self._spacing.least + self.insistence
         self.intent = Intent(tuple(path.tolist()), self._step, now, room)
@@ -148,14 +160,14 @@ class Traffic:
         self._view, elapsed, self._clock = view, view.time - self._clock, view.time
         here = view.pose.position
         if self._plan is not None and abs(self._planned(self._done) - here) < LEAD * self._cell:
-            self._done += elapsed / self._step
+            self._done += min(elapsed / self._step, 1.0)
         if self._search is not None and next(self._search, True):
             self._search = None
 
     def objection(self, view: View) -> Verdict | None:
         """Why the controller's own way will not do."""
-        if name := self.guide.cut_off_by:
-            return Verdict("no way past", name)
+        if self._blocked:
+            return Verdict("no way past", self.guide.cut_off_by)
         if self._plan is not None and self._departs:
             if self._goal is None or view.finished:
                 return Verdict("making way", self._with)
@@ -180,7 +192,7 @@ class Traffic:
                 speed = approach_speed(distance, limits)
             else:  # it does not turn round for the last few centimetres
                 speed = distance / self._step * (distance > self._cell / 3)
-        elif goal is not None and not self.guide.cut_off_by:
+        elif goal is not None and not self._blocked:
             target, remaining = self.guide.carrot(view, goal)
             speed = approach_speed(remaining, limits)
         else:
@@ -281,11 +293,14 @@ class Traffic:
         onward = np.concatenate([rest[-1:], way[index + 1 :], self._onward])
         return np.append(rest, evenly(onward, STRIDE * self._cell, SHARED)[1:])[:SHARED]
 
+    def _stalled(self, now: float) -> float:
+        return max(now - self._moved - STALL, 0.0)
+
     def _insist(self, view: View, wants_to_move: bool) -> None:
         """Others may think that they have left it room enough, when they have not."""
         here = view.pose.position
         if abs(here - self._spot) > 1.5 * self._cell or not wants_to_move:
             self._spot, self._moved = here, view.time
-        stalled = max(view.time - self._moved - STALL, 0.0)
+        stalled = 0.0 if self._blocked else self._stalled(view.time)
         grown = self._cell * min(INSISTENCE * stalled, MOST_INSISTENCE)
         self.insistence = max(grown, 0.95 * self.insistence * (self.insistence > 0.01))

@@ -77,7 +77,8 @@ def make_controller(name: str, scenario: Scenario, robot: RobotSpec) -> Controll
 def ask(controller: Controller, view: View) -> Answer:
     answer, plan = _ask(controller, view), controller.plan
     # A user's controller may have an attribute of this name for something else.
-    is_path = isinstance(plan, list | tuple) and plan and isinstance(plan[0], complex)
+    kinds = set(map(type, plan)) if isinstance(plan, list | tuple) else set()
+    is_path = kinds and all(issubclass(kind, complex) for kind in kinds)
     return answer._replace(plan=plan) if is_path else answer
 
 

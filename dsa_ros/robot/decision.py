@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
-from dsa_ros.controllers.interface import View
+from dsa_ros.controllers.interface import Twist, View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.robot import remarks
@@ -124,7 +124,9 @@ class DecisionModule:
             return None
         intent = self._steering.intent(answer.proposal, view.pose)
         self._heading_for = intent if view.goal is None else view.goal - view.pose.position
-        wish = Wish(intent, any(answer.proposal), answer.plan)
+        turns = isinstance(answer.proposal, Twist) and answer.proposal.turn != 0
+        moves = turns or abs(intent) > AT_REST * self._robot.limits.max_speed
+        wish = Wish(intent, moves, answer.plan)
         self._why = self._switch.objection(view, wish)
         if self._why is RESTING:
             self._park = True

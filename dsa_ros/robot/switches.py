@@ -1,6 +1,5 @@
 """When the baseline takes over, under each policy."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from dsa_ros.baseline.spacing import Spacing
 from dsa_ros.baseline.traffic import Traffic
 from dsa_ros.baseline.turns import Turns
 from dsa_ros.controllers.interface import View
+from dsa_ros.controllers.steering import ABSURD
 from dsa_ros.robot.intents import Intents
 from dsa_ros.robot.mission import Mission
 from dsa_ros.robot.paper import PaperPolicy, others
@@ -131,7 +131,8 @@ class CertifiedSwitch(Switch):
         robot, traffic, now = self._robot, self._traffic, view.time
         goal, plan = self._destination(view, wish)
         idle = (view.finished or view.goal is not None) and not wish.moves
-        idle = (idle or (view.finished and self._planning)) and robot.controller != "external"
+        stepping_aside = view.finished and self._planning and now < self._until
+        idle = (idle or stepping_aside) and robot.controller != "external"
         planning = robot.baseline == "avoid" and (goal is not None or (idle and robot.makes_way))
         traffic.guide.follow(plan)
         self._fastest = max(self._fastest, abs(wish.velocity))
@@ -161,7 +162,7 @@ class CertifiedSwitch(Switch):
         if self._robot.controller != "external":
             underway = view.goal is not None and (wish.moves or len(plan) > 0)
             return (view.goal, plan) if underway else (None, ())
-        if not (plan and wish.moves and cmath.isfinite(end := plan[-1])):
+        if not (plan and wish.moves and abs(end := plan[-1]) < ABSURD):
             return None, ()
         same = self._goal is not None and abs(end - self._goal) < SAME_GOAL
         return self._goal if same else end, plan
