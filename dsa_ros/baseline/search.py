@@ -16,6 +16,7 @@ from dsa_ros.baseline.path import evenly, padded
 from dsa_ros.baseline.route import Lengths, Points
 
 Costs = NDArray[np.float32]
+Indices = NDArray[np.intp]
 
 STEPS = 20  # that it looks ahead; enough to see through a door and the queue behind it
 STRIDE = 2.1  # cells in a step at full speed: between a straight move and a knight's
@@ -76,7 +77,7 @@ class Field:
         goal, cell = complex(problem.guide[-1]), problem.cell
         # The goal is on a cell, which keeps the grids of successive searches in line.
         self._middle = goal + cell * complex(np.round((problem.here - goal) / cell))
-        self._points = self._middle + cell * _CELLS
+        self._points: Points = np.asarray(self._middle + cell * _CELLS, complex)
         self._goal = int(self._index(problem.guide[-1:])[0])
         self._costs = np.zeros((STEPS + 3, SIDE * SIDE), np.float32)  # with two spare steps
 
@@ -139,7 +140,7 @@ class Field:
         for other in (*problem.ahead, *problem.behind):
             if other.fixed or (other.name in behind and self._standing(other)):
                 _, cells, depth = self._depths(
-                    other.at(np.array([problem.start])), np.zeros(1), other
+                    other.at(np.array([problem.start])), np.zeros(1, complex), other
                 )
                 prices[cells] += PUSHING * np.clip(depth / BERTH + 1, 0, 1.5) ** 2
         return prices.astype(np.float32)
@@ -206,8 +207,8 @@ class Field:
         return bool(abs(soon - now) < self._problem.cell)
 
     def _depths(
-        self, middles: Points, ways: NDArray, other: Other
-    ) -> tuple[NDArray, NDArray, Lengths]:
+        self, middles: Points, ways: Points, other: Other
+    ) -> tuple[Indices, Indices, Lengths]:
         """For the cells round each leg: the leg, the cell, and by how many cells it is too near."""
         cell, gap = self._problem.cell, self._problem.room + other.room
         reach = (gap + np.abs(ways).max() / 2) / cell + BERTH
@@ -216,7 +217,7 @@ class Field:
         along = (offsets * (halves.conj() / (np.abs(halves) ** 2 + 1e-12))[legs]).real
         return legs, cells, (gap - np.abs(offsets - along.clip(-1, 1) * halves[legs])) / cell
 
-    def _patches(self, middles: Points, reach: float) -> tuple[NDArray, NDArray, Points]:
+    def _patches(self, middles: Points, reach: float) -> tuple[Indices, Indices, Points]:
         """The cells within `reach` cells of each middle: its number, their indices and places."""
         axis = np.arange(-math.ceil(reach), math.ceil(reach) + 1)
         disc = (axis + 1j * axis[:, None]).ravel()
@@ -226,7 +227,7 @@ class Field:
         cells = (at.real + SIDE * at.imag)[inside].astype(int) + HALF * (SIDE + 1)
         return np.nonzero(inside)[0], cells, self._points[cells]
 
-    def _index(self, points: Points) -> NDArray[np.intp]:
+    def _index(self, points: Points) -> Indices:
         """0, which is a corner, for a point off the grid."""
         at = np.round((points - self._middle) / self._problem.cell)
         inside = np.maximum(np.abs(at.real), np.abs(at.imag)) <= HALF - 2

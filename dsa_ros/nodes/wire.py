@@ -111,7 +111,7 @@ def read_request(m: msg.Neighbourhood) -> Request:
     return Request(read_view(m), complex(m.intent_vx, m.intent_vy))
 
 
-def write_points(points: Sequence[complex]) -> array:
+def write_points(points: Sequence[complex]) -> "array[float]":
     return array("f", [part for point in points for part in (point.real, point.imag)])
 
 

@@ -154,7 +154,8 @@ class DecisionModule:
         self.localiser.commanded(command, self._now)
         self._view = self._request = None  # so that nothing that comes late can reopen the tick
         state = self._state(self.guard.finish(self._park))
-        beacon = audience = None
+        beacon = None
+        audience: Sequence[str] | None = None
         if self._leasing is not None:
             beacon = self._leasing.beacon(self._now, self._duty())
             audience = []
