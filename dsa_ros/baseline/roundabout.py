@@ -15,7 +15,7 @@ from dsa_ros.baseline.route import Points, to_segments
 
 FEWEST = 5  # robots; fewer are quicker taking turns
 HEADWAY = 1.4  # least gaps from one robot to the next on the ring
-WIDEST = 0.85  # of the distance from the middle to the robot, or to its goal
+WIDEST = 0.97  # of the way from the middle to the robot or its goal; a slow link needs that
 ARC_STEP = 0.25  # rad between corners
 
 
