@@ -29,7 +29,7 @@ class Radio:
         self, sender: int, receivers: Sequence[int], message: Message, time: float
     ) -> None:
         link, chance = self._link, self._dice.random
-        self.sent[type(message)] += len(receivers)
+        self.sent[Beacon if isinstance(message, Beacon) else State] += len(receivers)
         if self._outages:
             receivers = [other for other in receivers if not self._cut(sender, other, time)]
         if link.burst > 1:
