@@ -13,6 +13,6 @@ Leases leases           # the newest that it knows of each robot, its own among 
 bool established        # a lease has been granted with these votes
 uint32 founders         # robots among which the votes were first dealt
 uint64 charter          # a digest of their names
-uint16[] vote_eras      # for each vote: how often it was declared lost,
-uint32[] vote_moves     # how often it has been handed on since then, or 0 if it is not yet valid,
-uint16[] vote_holders   # and who holds it, as an index into the names of the leases
+uint16[] vote_holders   # for each vote: who holds it, as an index into the names of the leases,
+uint32[] vote_moves     # and how often it has been handed on in its era, or 0 if it is not yet valid
+uint16[] vote_eras      # for each vote that was ever declared lost, a row of: its index, era, heir

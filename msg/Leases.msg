@@ -6,6 +6,6 @@ uint8 REMOVED = 8     # it has left the floor, and the disc means nothing
 
 string names          # separated by spaces
 uint32[] numbers      # a robot's later lease has a higher number; 0 is its start in the scenario
-uint32[] sessions
+uint32[] sessions     # of the robot that issued it; or, for an operator's word, how many there were
 uint8[] flags
 float32[] rows        # for each: x, y, radius, the body's radius, and seconds until it expires

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from dsa_ros.baseline.interface import Advice, Request
-from dsa_ros.controllers.interface import Twist, View
+from dsa_ros.controllers.interface import Proposal, Twist, View
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.controllers.steering import Steering
 from dsa_ros.robot import remarks
@@ -126,21 +126,12 @@ class DecisionModule:
         self._heading_for = intent if view.goal is None else view.goal - view.pose.position
         turns = isinstance(answer.proposal, Twist) and answer.proposal.turn != 0
         moves = turns or abs(intent) > AT_REST * self._robot.limits.max_speed
-        wish = Wish(intent, moves, answer.plan)
-        self._why = self._switch.objection(view, wish)
-        if self._why is RESTING:
-            self._park = True
+        try:
+            return self._weigh(view, answer.proposal, Wish(intent, moves, answer.plan))
+        except Exception as error:  # the planner is not trusted, so it must not end this process
+            self._switch = make_switch(self._scenario, self._robot, self._intents, self.mission)
+            self._why = Verdict(f"baseline controller raised {type(error).__name__}: {error}"[:200])
             return None
-        self._park = not self._why.cause and self._finished(view, intent)
-        if self.guard.parked:
-            self._why = Verdict("parked" if self._park else "waking")
-            self._choice = ("AC" if self._park else "STOP", STOP)
-            return None
-        if not self._why.cause:
-            self._why = self._try("AC", self._steering.command(answer.proposal, view.pose))
-        if self._why.cause:
-            self._request = self._switch.request(view, wish)
-        return self._request
 
     def decide(self, advice: Advice | None) -> Outcome:
         if self._request is None or advice is None or advice.tick != self._now:
@@ -197,6 +188,22 @@ class DecisionModule:
                 return f"starts {'outside' if wall.keeps_in else 'inside'} {wall.name}"
         self._seen_on_the_floor = pose.position
         return ""
+
+    def _weigh(self, view: View, proposal: Proposal, wish: Wish) -> Request | None:
+        self._why = self._switch.objection(view, wish)
+        if self._why is RESTING:
+            self._park = True
+            return None
+        self._park = not self._why.cause and self._finished(view, wish.velocity)
+        if self.guard.parked:
+            self._why = Verdict("parked" if self._park else "waking")
+            self._choice = ("AC" if self._park else "STOP", STOP)
+            return None
+        if not self._why.cause:
+            self._why = self._try("AC", self._steering.command(proposal, view.pose))
+        if self._why.cause:
+            self._request = self._switch.request(view, wish)
+        return self._request
 
     def _try(self, mode: Mode, command: Command) -> Verdict:
         """The only way for anything but STOP to be chosen."""

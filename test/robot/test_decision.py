@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from dsa_ros.baseline.interface import Advice
+from dsa_ros.baseline.traffic import Traffic
 from dsa_ros.controllers import Twist, Velocity
 from dsa_ros.controllers.loading import Answer
 from dsa_ros.robot.decision import DecisionModule
@@ -72,6 +73,16 @@ def test_a_failed_advanced_controller_stops_the_robot(answer, cause):
 def test_a_failed_baseline_stops_the_robot(advice, cause):
     outcome = Ticker(LONE | WALL).tick(FORWARD, **advice)
     assert (outcome.mode, outcome.decision.command, outcome.why.cause) == ("STOP", STOP, cause)
+
+
+def test_a_planner_that_raises_stops_the_robot_for_as_long_as_it_does(monkeypatch):
+    ticker = Ticker(LONE)
+    with monkeypatch.context() as patch:
+        patch.setattr(Traffic, "work", lambda *_: 1 / 0)
+        outcome = ticker.tick(FORWARD)
+    assert (outcome.mode, outcome.decision.command) == ("STOP", STOP)
+    assert outcome.why.cause.startswith("baseline controller raised ZeroDivisionError")
+    assert ticker.tick(FORWARD).mode == "AC"
 
 
 def test_the_baseline_s_command_is_checked_too():
