@@ -74,8 +74,8 @@ def work_done(trial: str, seed: int) -> tuple[int, int, int]:
 def work(args: argparse.Namespace) -> None:
     rows = list(sweep(functools.partial(work_done, args.trial), args.seeds))
     done, passed_over, healthy = map(sum, zip(*rows, strict=True))
-    print(f"{done} way-points against {healthy} without the fault: {done / healthy:.1%}.", end=" ")
-    print(f"{passed_over} more lay in a patch. Worst seed: {min(a / c for a, _, c in rows):.1%}")
+    print(f"{done} way-points, against {healthy} without the fault: {done / healthy:.1%}")
+    print(f"Leaving out the {passed_over} in a patch: {done / (healthy - passed_over):.1%}")
 
 
 def makespans(plant: str, family: str, seed: int) -> tuple[float, float]:

@@ -26,6 +26,8 @@ def test_a_claim_must_clear_each_lease_by_both_bodies():
     far, near, next_ = Ground(disc(5, "far")), Ground(disc(2.001)), Ground(disc(4, "next"))
     assert judge(CLAIM, far, near, next_) == ("", "other", approx(0.001))
     assert judge(CLAIM, far, Ground(disc(2 + 1e-7))) == ("too near a robot", "other", approx(1e-7))
+    beside = Ground(disc(0.5 + 1.002j, "beside"))  # nearer only to the disc round the claim
+    assert judge(CLAIM, near, beside) == ("", "other", approx(0.001))
     assert judge(CLAIM) == ("", "", math.inf)
 
 
